@@ -1,0 +1,58 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
+import { importX } from 'eslint-plugin-import-x';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+// A layer may import only the layers after it.
+const layers = [
+  'cli',
+  'server',
+  'domains',
+  'transfer',
+  'engine/execute',
+  'engine/schema',
+  'engine/write',
+  'engine/read',
+  'engine/model',
+  'database',
+].map((layer) => `./src/${layer}`);
+
+const zones = [
+  ...layers.slice(1).map((target, index) => ({ target, from: layers.slice(0, index + 1) })),
+  { target: './src/engine', from: layers.slice(0, layers.indexOf('./src/engine/execute')) },
+  { target: './src/database', from: './src/engine' },
+  {
+    target: './src/domains',
+    from: './src/engine',
+    except: ['./index.ts'],
+    message: 'Domains use the public API alone.',
+  },
+  { target: './src/domains', from: ['./src/database', './src/transfer'] },
+];
+
+export default defineConfig(
+  globalIgnores(['dist', 'coverage', '**/node_modules']),
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts', 'migrations/**/*.ts', 'ormconfig.ts'],
+    extends: [tseslint.configs.strictTypeChecked, importX.flatConfigs.typescript],
+    languageOptions: { parserOptions: { projectService: true } },
+    settings: { 'import-x/resolver-next': [createTypeScriptImportResolver()] },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-default-export': 'error',
+      'import-x/no-restricted-paths': ['error', { zones }],
+    },
+  },
+  {
+    // The two ends of a TypeORM relation name each other, lazily.
+    files: ['src/domains/**/*.entity.ts'],
+    rules: { 'import-x/no-cycle': 'off' },
+  },
+);

@@ -1,0 +1,130 @@
+import pg from 'pg';
+import type { DataSource } from 'typeorm';
+import { Connection } from './connection.js';
+import { DatabaseUnavailableError } from './errors.js';
+
+/** How long a replica that failed is left alone. */
+const REPLICA_PAUSE_MS = 5_000;
+
+export interface DatabaseOptions {
+  /** Streaming replicas that take the queries. */
+  readonly replicaUrls?: readonly string[];
+  /** Turn off behind a pooler in transaction mode, where a session keeps no state. */
+  readonly preparedStatements?: boolean;
+  /** A direct address for `LISTEN`, when the data source goes through such a pooler. */
+  readonly listenUrl?: string;
+}
+
+export interface PoolUsage {
+  /** `primary`, `replica1`, `replica2`, ... */
+  readonly pool: string;
+  readonly size: number;
+  readonly open: number;
+  readonly idle: number;
+  readonly waiting: number;
+}
+
+export interface Replica {
+  readonly pool: pg.Pool;
+  pausedUntil: number;
+}
+
+export interface Lease {
+  readonly connection: Connection;
+  readonly replica?: Replica;
+}
+
+/** The data source's pool, and a pool like it for each replica. */
+export class Database {
+  private readonly primary: pg.Pool;
+  private readonly replicas: readonly Replica[];
+  private turn = 0;
+
+  constructor(
+    readonly dataSource: DataSource,
+    private readonly options: DatabaseOptions = {},
+  ) {
+    this.primary = (dataSource.driver as unknown as { master: pg.Pool }).master;
+    this.replicas = (options.replicaUrls ?? []).map((connectionString) => {
+      const { max, connectionTimeoutMillis, pipeline } = this.primary.options;
+      const pool = new pg.Pool({ connectionString, max, connectionTimeoutMillis, pipeline });
+      // The pool drops an idle connection that fails; the next request finds out the rest.
+      pool.on('error', () => undefined);
+      return { pool, pausedUntil: 0 };
+    });
+  }
+
+  get hasReplicas(): boolean {
+    return this.replicas.length > 0;
+  }
+
+  async leasePrimary(): Promise<Lease> {
+    return { connection: await this.connect(this.primary) };
+  }
+
+  /** The next live replica that has replayed the log up to `position`, or else the primary. */
+  async leaseReader(position: string | undefined): Promise<Lease> {
+    const start = this.turn++ % this.replicas.length;
+    for (const replica of [...this.replicas.slice(start), ...this.replicas.slice(0, start)]) {
+      if (replica.pausedUntil > Date.now()) continue;
+      let connection: Connection | undefined;
+      try {
+        connection = await this.connect(replica.pool);
+        if (position === undefined || (await hasReplayed(connection, position))) {
+          return { connection, replica };
+        }
+      } catch {
+        this.pause(replica);
+      }
+      connection?.release();
+    }
+    return this.leasePrimary();
+  }
+
+  pause(replica: Replica): void {
+    replica.pausedUntil = Date.now() + REPLICA_PAUSE_MS;
+  }
+
+  /** A session outside the pool, not yet connected, that can hold a `LISTEN`. */
+  createListener(): pg.Client {
+    const { listenUrl } = this.options;
+    const { options } = this.primary;
+    // The pool hides the password from copies of its options.
+    const address = listenUrl
+      ? { connectionString: listenUrl }
+      : { ...options, password: options.password };
+    const { connectionTimeoutMillis } = options;
+    return new pg.Client({ ...address, connectionTimeoutMillis, pipeline: false });
+  }
+
+  usage(): PoolUsage[] {
+    return [this.primary, ...this.replicas.map(({ pool }) => pool)].map((pool, index) => ({
+      pool: index === 0 ? 'primary' : `replica${index}`,
+      size: pool.options.max,
+      open: pool.totalCount,
+      idle: pool.idleCount,
+      waiting: pool.waitingCount,
+    }));
+  }
+
+  /** The data source stays open: it belongs to whoever made it. */
+  async close(): Promise<void> {
+    await Promise.all(this.replicas.map(({ pool }) => pool.end()));
+  }
+
+  private async connect(pool: pg.Pool): Promise<Connection> {
+    try {
+      return Connection.of(await pool.connect(), this.options.preparedStatements === false);
+    } catch (error) {
+      throw new DatabaseUnavailableError('No database connection is available.', { cause: error });
+    }
+  }
+}
+
+async function hasReplayed(connection: Connection, position: string): Promise<boolean> {
+  const { rows } = await connection.send<{ replayed: boolean | null }>({
+    text: 'SELECT pg_last_wal_replay_lsn() >= $1::pg_lsn AS replayed',
+    values: [position],
+  });
+  return rows[0]?.replayed === true;
+}

@@ -1,0 +1,26 @@
+import pg from 'pg';
+
+/** The database cannot be reached, or dropped the connection. Trying again later may work. */
+export class DatabaseUnavailableError extends Error {
+  override readonly name = 'DatabaseUnavailableError';
+}
+
+/** A statement ran past its time and was cancelled. */
+export class StatementTimeoutError extends Error {
+  override readonly name = 'StatementTimeoutError';
+
+  constructor(readonly timeoutMs: number) {
+    super(`A statement was cancelled after ${timeoutMs} ms.`);
+  }
+}
+
+/** PostgreSQL's own error, also where TypeORM has wrapped it. */
+export function postgresError(error: unknown): pg.DatabaseError | undefined {
+  const cause = driverError(error);
+  return cause instanceof pg.DatabaseError ? cause : undefined;
+}
+
+/** The error that TypeORM's `QueryFailedError` wraps, or else the error itself. */
+export function driverError(error: unknown): unknown {
+  return error instanceof Error && 'driverError' in error ? error.driverError : error;
+}

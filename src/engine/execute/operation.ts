@@ -1,0 +1,42 @@
+import type { DocumentNode, FormattedExecutionResult } from 'graphql';
+import type { StatementReport } from '../../database/unitOfWork.js';
+import type { Caller } from '../caller.js';
+
+export interface OperationRequest {
+  /** Already validated. Plans are kept by its identity, so pass the same one for the same text. */
+  readonly document: DocumentNode;
+  readonly operationName?: string | null;
+  readonly variables?: Readonly<Record<string, unknown>> | null;
+  readonly caller?: Caller;
+  /** Cancels a query or ends a subscription. A mutation runs to its end. */
+  readonly signal?: AbortSignal;
+  readonly idempotencyKey?: string;
+  /** From an earlier mutation's response: the query then sees that write, also on a replica. */
+  readonly consistencyToken?: string;
+  /** Adds `extensions.sql` to an admin's response. */
+  readonly explain?: boolean;
+  /** Properties that hand-written resolvers find in their context. */
+  readonly context?: object;
+  readonly observer?: OperationObserver;
+}
+
+export interface OperationObserver {
+  /** Named in the error that stands in for an unexpected one. */
+  readonly requestId?: string;
+  readonly onStatement?: (report: StatementReport) => void;
+  /** Told how many keys a loader sent in one statement. */
+  readonly onBatch?: (size: number) => void;
+  /** Told of each error that the response masks. */
+  readonly onError?: (error: unknown) => void;
+}
+
+/**
+ * Ready to send: every error has a code and is safe to show. It has no `data` when the request was
+ * refused before it ran.
+ */
+export type OperationResponse = FormattedExecutionResult;
+
+/** Ends a subscription that has missed events, or would have to. Its client should refetch. */
+export class EventsLostError extends Error {
+  override readonly name = 'EventsLostError';
+}

@@ -1,0 +1,54 @@
+import type { DestinationStream, LevelWithSilent } from 'pino';
+import type { TokenOptions } from './tokens/tokenOptions.js';
+
+/** What `createServer` takes beside the engine. Whatever is left out has its default. */
+export interface ServerSettings {
+  readonly tokens: TokenOptions;
+  /** Origins whose pages may call the API, such as `https://app.example`; `*` is any. */
+  readonly corsOrigins: readonly string[];
+  /** Requests a minute per user or address; 0 is no limit. */
+  readonly rateLimit: number;
+  /** Addresses or CIDR ranges of the proxies whose `X-Forwarded-For` is believed. */
+  readonly trustedProxies: readonly string[];
+  readonly maxBodyBytes: number;
+  /** The size of one message from a WebSocket client. */
+  readonly maxMessageBytes: number;
+  /** Subscriptions and other operations under way on one WebSocket. */
+  readonly maxSocketOperations: number;
+  /** The parsed JSON of Apollo's or Relay's manifest. When given, no other operation runs. */
+  readonly allowList: unknown;
+  /** Serves `/metrics` without a token also beyond loopback. */
+  readonly publicMetrics: boolean;
+  /** `/readyz` fails while this rejects. Give it a statement such as `SELECT 1`. */
+  readonly readinessCheck: () => Promise<unknown>;
+  readonly logLevel: LevelWithSilent;
+  /** Takes the log's lines; standard output when not given. */
+  readonly logDestination: DestinationStream | undefined;
+  /** An operation that takes this long is logged; 0 logs none. */
+  readonly slowOperationMs: number;
+  /** How long `close` waits for requests under way. */
+  readonly drainTimeoutMs: number;
+}
+
+const DEFAULT_SETTINGS: ServerSettings = {
+  tokens: {},
+  corsOrigins: [],
+  rateLimit: 1_200,
+  trustedProxies: [],
+  maxBodyBytes: 10_000_000,
+  maxMessageBytes: 1_000_000,
+  maxSocketOperations: 100,
+  allowList: undefined,
+  publicMetrics: false,
+  readinessCheck: () => Promise.resolve(),
+  logLevel: 'info',
+  logDestination: undefined,
+  slowOperationMs: 1_000,
+  drainTimeoutMs: 20_000,
+};
+
+/** An option that is `undefined` counts as left out. */
+export function withDefaults(options: Partial<ServerSettings>): ServerSettings {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) };
+}

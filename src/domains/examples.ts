@@ -1,0 +1,148 @@
+const courses = `# Press Ctrl-Enter to run. Raise any "first" and run again:
+# the SQL panel counts the same statements for more rows.
+query Courses {
+  courses(
+    first: 5
+    orderBy: [{ enrollments: { count: DESC } }]
+  ) {
+    nodes {
+      code
+      # Falls back to "fr", then to the stored title.
+      title(locale: "fr-CA")
+      seatsLeft
+      professor { name }
+      enrollments { totalCount }
+      # The last two of each course, in one statement.
+      comments(last: 2) {
+        totalCount
+        nodes { body author { name } }
+      }
+    }
+    pageInfo { hasNextPage endCursor }
+  }
+}
+`;
+
+const teams = `# Standings are computed from the matches, in SQL,
+# and are paged, filtered and sorted like any list.
+query Teams {
+  seasons(first: 3, where: { active: { eq: true } }) {
+    nodes {
+      name
+      league { name }
+      standings(first: 4) {
+        nodes {
+          rank
+          played
+          points
+          team {
+            name
+            members(first: 2) {
+              totalCount
+              nodes { name }
+            }
+          }
+        }
+      }
+    }
+  }
+}
+`;
+
+const posts = `# Filters reach through relations. Counts and
+# aggregates follow the filter and ignore the page.
+query Posts {
+  posts(
+    first: 5
+    where: { answers: { some: { accepted: { eq: true } } } }
+    orderBy: [{ score: DESC }]
+  ) {
+    totalCount
+    aggregate { avg { score } }
+    nodes {
+      title
+      score
+      author { name }
+      tags { nodes { name } }
+      best: answers(first: 1, orderBy: [{ score: DESC }]) {
+        totalCount
+        nodes { score body }
+      }
+    }
+  }
+}
+`;
+
+const orders = `# Orders are private: without a token this list is empty.
+# An admin sees them all, a customer only their own.
+query Orders {
+  orders(
+    first: 50
+    where: { status: { in: [PLACED, SHIPPED] } }
+    orderBy: [{ placedAt: DESC }]
+  ) {
+    nodes {
+      number
+      total
+      customer { name }
+      currency { code }
+      # Three lines of each order, in one statement.
+      lines(first: 3) {
+        totalCount
+        nodes {
+          quantity
+          unitPrice
+          product { name }
+        }
+      }
+    }
+  }
+}
+`;
+
+const write = `# Needs an admin's token. The three fields are one
+# transaction, and each run adds another draft.
+mutation Write {
+  upsertCategories(
+    inputs: [{ slug: "sandbox", name: "Sandbox" }]
+  ) { created unchanged }
+
+  upsertTags(
+    inputs: [{ name: "graphql" }, { name: "sql" }]
+  ) { created unchanged }
+
+  createPost(
+    input: {
+      title: "Hello from GraphiQL"
+      body: "How many statements does this take?"
+      category: { slug: "sandbox" }
+      tags: [{ name: "graphql" }, { name: "sql" }]
+      answers: [
+        { body: "The SQL panel counts them." }
+        { body: "More answers would add none." }
+      ]
+    }
+  ) {
+    slug
+    createdAt
+    answers { totalCount }
+  }
+}
+`;
+
+const watch = `# Run this, then run the Write tab. The subscription
+# stays open, and its events appear below the response.
+subscription Watch {
+  postChanged {
+    kind
+    node {
+      slug
+      title
+      answers { totalCount }
+    }
+  }
+}
+`;
+
+/** The tabs that GraphiQL opens on. The first three return rows without a token. */
+export const examples: readonly string[] = [courses, teams, posts, orders, write, watch];

@@ -1,0 +1,166 @@
+import { Temporal } from 'temporal-polyfill';
+import { cellText, type Cell } from '../files/table.js';
+import { quote } from '../problems.js';
+import { ColumnForm, Unreadable } from './columnForm.js';
+import { foldName } from './foldName.js';
+import { splitKeys } from './keyList.js';
+import { DATE_ORDERS, parseDate, type DateOrder } from './parseDate.js';
+import { DECIMAL_MARKS, parseNumber, type DecimalMark } from './parseNumber.js';
+import { unescapeText } from './textEscape.js';
+
+export type CellType =
+  | { readonly kind: 'text' | 'keys' | 'integer' | 'decimal' | 'boolean' | 'date' | 'dateTime' }
+  | { readonly kind: 'enum'; readonly values: readonly string[] };
+
+export interface CellOptions {
+  readonly decimal?: DecimalMark;
+  readonly dateOrder?: DateOrder;
+  /** An IANA name or an offset, for times that name none. */
+  readonly timeZone?: string;
+  /** Keeps an apostrophe that looks like an escape. */
+  readonly literal?: boolean;
+}
+
+/** Turns the cells of one column, none of them empty, into values as the API takes them. */
+export interface CellReader {
+  /** Where the whole column decides how a cell reads, this sees each one first. */
+  readonly observe?: (cell: Cell, line: number) => void;
+  readonly read: (cell: Cell) => unknown;
+}
+
+const WHOLE_NUMBER = /^\d{1,9}$/;
+const BOOLEANS = new Map([
+  ...['true', 'yes', 't', 'y', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'f', 'n', '0'].map((word) => [word, false] as const),
+]);
+
+export function cellReader(type: CellType, options: CellOptions, delimiter?: string): CellReader {
+  switch (type.kind) {
+    case 'text':
+      return { read: (cell) => readText(cell, options) };
+    case 'keys':
+      return {
+        read(cell) {
+          const text = readText(cell, options);
+          return text instanceof Unreadable ? text : splitKeys(text);
+        },
+      };
+    case 'integer':
+    case 'decimal':
+      return numberReader(type.kind === 'integer', options, delimiter);
+    case 'date':
+    case 'dateTime':
+      return dateReader(type.kind === 'dateTime', options);
+    case 'boolean':
+      return wordReader(BOOLEANS, 'true, false, yes, no, 1, 0');
+    case 'enum':
+      return wordReader(
+        new Map(type.values.map((value) => [foldName(value), value])),
+        type.values.join(', '),
+      );
+  }
+}
+
+function readText(cell: Cell, { literal }: CellOptions): string | Unreadable {
+  if (typeof cell === 'string') return literal ? cell : unescapeText(cell);
+  const advice = 'Format the column as text and enter it again.';
+  return cell.text ?? new Unreadable(`The spreadsheet rounded this to ${cell.value}. ${advice}`);
+}
+
+function wordReader(words: ReadonlyMap<string, unknown>, choices: string): CellReader {
+  return {
+    read(cell) {
+      const text = cellText(cell);
+      // Folding drops punctuation, which in -1 or 0.1 has a meaning.
+      const value = words.get(/\p{L}/u.test(text) ? foldName(text) : plain(cell));
+      return value ?? new Unreadable(`${quote(text)} is not one of ${choices}.`);
+    },
+  };
+}
+
+function numberReader(whole: boolean, options: CellOptions, delimiter?: string): CellReader {
+  const noun = whole ? 'a whole number' : 'a number';
+  const parse = (text: string, mark: DecimalMark): string | undefined => {
+    const number = parseNumber(text, mark);
+    return whole && number?.includes('.') ? undefined : number;
+  };
+  const form = new ColumnForm({
+    noun,
+    forms: DECIMAL_MARKS,
+    option: '--decimal',
+    chosen: options.decimal,
+    parse,
+    // Where commas part the cells, 1.234 is the file format's own way to write a fraction.
+    customary: (text) => (!whole && delimiter === ',' && !text.includes(',') ? 'point' : undefined),
+  });
+  const readDigits = (cell: Cell): string | Unreadable => {
+    if (typeof cell === 'string') return WHOLE_NUMBER.test(cell) ? cell : form.read(plain(cell));
+    const number = cell.kind === 'number' ? parse(cell.value, 'point') : undefined;
+    return number ?? new Unreadable(`${quote(cellText(cell))} is not ${noun}.`);
+  };
+  return {
+    observe(cell, line) {
+      if (typeof cell === 'string' && !WHOLE_NUMBER.test(cell)) form.observe(plain(cell), line);
+    },
+    read(cell) {
+      const digits = readDigits(cell);
+      return whole && typeof digits === 'string' ? Number(digits) : digits;
+    },
+  };
+}
+
+function dateReader(withTime: boolean, { dateOrder, timeZone }: CellOptions): CellReader {
+  const form = new ColumnForm({
+    noun: withTime ? 'a date and time' : 'a date',
+    forms: DATE_ORDERS,
+    option: '--date-order',
+    chosen: dateOrder,
+    parse(text, order) {
+      const { date, time, offset = '' } = parseDate(text, order) ?? {};
+      return date && time ? `${date}T${time}${offset}` : date;
+    },
+    // No country writes 03.04.2024 month first.
+    customary: (text) => (/^\d+\./.test(text) ? 'dmy' : undefined),
+  });
+  return {
+    observe(cell, line) {
+      if (typeof cell === 'string') form.observe(plain(cell), line);
+    },
+    read(cell) {
+      const written = form.read(typeof cell === 'string' ? plain(cell) : cell.value);
+      if (written instanceof Unreadable) return written;
+      return withTime ? toInstant(written, timeZone) : toDay(written, cell);
+    },
+  };
+}
+
+function toDay(written: string, cell: Cell): string | Unreadable {
+  const [date = '', time] = written.split('T');
+  if (time === undefined || time.startsWith('00:00:00.000')) return date;
+  return new Unreadable(`${quote(cellText(cell))} has a time of day, and this column holds dates.`);
+}
+
+function toInstant(written: string, timeZone: string | undefined): string | Unreadable {
+  if (/(Z|[+-]\d\d:\d\d)$/.test(written)) return new Date(written).toISOString();
+  const timed = written.includes('T');
+  if (!timeZone) return timed ? `${written}Z` : `${written}T00:00:00.000Z`;
+  try {
+    // A day alone starts when it can: some zones skip midnight.
+    const disambiguation = timed ? 'reject' : 'compatible';
+    const zoned = Temporal.PlainDateTime.from(written).toZonedDateTime(timeZone, {
+      disambiguation,
+    });
+    return new Date(zoned.epochMilliseconds).toISOString();
+  } catch {
+    const cause = `A clock change makes ${written.slice(0, 16)} occur twice or never in ${timeZone}.`;
+    return new Unreadable(`${cause} Add its offset, as in +01:00.`);
+  }
+}
+
+/** With no-break spaces and full-width figures as the ordinary ones. */
+function plain(cell: Cell): string {
+  // Not NFKC throughout, which would make 102 of 10².
+  return cellText(cell)
+    .replace(/[\u00a0\u2009\u202f\u3000\uff01-\uff5e]/g, (character) => character.normalize('NFKC'))
+    .trim();
+}

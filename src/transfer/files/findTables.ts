@@ -1,0 +1,56 @@
+import { readdir, stat } from 'node:fs/promises';
+import { basename, extname, join } from 'node:path';
+import { refusal, type ProblemList } from '../problems.js';
+import { csvTable, type CsvOptions } from './csvTable.js';
+import { readStart } from './detectEncoding.js';
+import type { Table } from './table.js';
+import { workbookTables } from './xlsx/workbookTables.js';
+
+/** Spreadsheets that cannot be read are among them, so as to be refused and not overlooked. */
+const EXTENSIONS = /^\.(csv|tsv|tab|txt|xls[xmb]?|ods|numbers)$/i;
+/** Hidden files, and the lock that Excel keeps beside an open workbook. */
+const BYPRODUCT = /^(\.|~\$)/;
+
+const ZIP_SIGNATURE = '504b0304';
+const OLD_OFFICE_SIGNATURE = 'd0cf11e0';
+
+/** The tables in a file, or in the files directly inside a folder. */
+export async function findTables(
+  path: string,
+  options: CsvOptions,
+  problems: ProblemList,
+): Promise<Table[]> {
+  const stats = await stat(path).catch(refuseUnreadable(path));
+  if (!stats.isDirectory()) return tablesOf(path, options, false);
+
+  const names = (await readdir(path).catch(refuseUnreadable(path)))
+    .filter((name) => EXTENSIONS.test(extname(name)) && !BYPRODUCT.test(name))
+    .sort();
+  const tables: Table[] = [];
+  for (const name of names) {
+    const incidental = extname(name).toLowerCase() === '.txt';
+    const found = await problems.attempt(() => tablesOf(join(path, name), options, incidental));
+    tables.push(...(found ?? []));
+  }
+  return tables;
+}
+
+/** Goes by a file's first bytes, since programs save text as `.xls` and people rename files. */
+async function tablesOf(path: string, options: CsvOptions, incidental: boolean): Promise<Table[]> {
+  const file = basename(path);
+  if (!(await stat(path).catch(refuseUnreadable(file))).isFile()) {
+    throw refusal({ file, message: 'This is not a regular file, which import must read twice.' });
+  }
+  const signature = (await readStart(path).catch(refuseUnreadable(file))).toString('hex', 0, 4);
+  if (signature === OLD_OFFICE_SIGNATURE) {
+    const message = 'This is an old .xls workbook, or has a password. Save it as a plain .xlsx.';
+    throw refusal({ file, message });
+  }
+  return signature === ZIP_SIGNATURE ? workbookTables(path) : [csvTable(path, options, incidental)];
+}
+
+function refuseUnreadable(file: string): (error: NodeJS.ErrnoException) => never {
+  return ({ code, message }) => {
+    throw refusal({ file, message: code === 'ENOENT' ? 'No such file or folder.' : message });
+  };
+}

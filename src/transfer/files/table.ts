@@ -1,0 +1,43 @@
+/** A workbook's cell that is more than text. */
+export interface TypedCell {
+  readonly kind: 'number' | 'date' | 'error';
+  /** A number in JavaScript's notation, a date and time in ISO 8601, or what is wrong. */
+  readonly value: string;
+  /** What it says when read as text. Absent when the spreadsheet has dropped digits. */
+  readonly text?: string;
+}
+
+/** An empty cell is the empty string. */
+export type Cell = string | TypedCell;
+
+export interface Row {
+  /** Where the row starts, from 1. */
+  readonly line: number;
+  readonly cells: readonly Cell[];
+}
+
+/** One way to split a file into cells. */
+export interface Layout {
+  /** Absent in a workbook. */
+  readonly delimiter?: string;
+  /** How the file was understood, where it did not say so itself. */
+  readonly note?: string;
+  /** Streams the rows that are not empty, some at a time. Each call starts from the top. */
+  rows(): AsyncIterable<readonly Row[]>;
+}
+
+/** A text file, or a sheet of a workbook. */
+export interface Table {
+  /** What messages call it. */
+  readonly label: string;
+  /** The names that may tell its list, best first. */
+  readonly names: readonly string[];
+  /** Whether it is passed over when no name does, as a `README.txt` or a hidden sheet is. */
+  readonly incidental: boolean;
+  /** The layouts that it may have, likeliest first. The header decides between them. */
+  layouts(): Promise<readonly Layout[]>;
+}
+
+export function cellText(cell: Cell): string {
+  return typeof cell === 'string' ? cell : (cell.text ?? cell.value);
+}

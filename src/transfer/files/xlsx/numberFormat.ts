@@ -1,0 +1,50 @@
+import { format, getFormatInfo } from 'numfmt';
+import type { TypedCell } from '../table.js';
+
+/** A spreadsheet shows this many; the rest of a double is noise, as in 0.1 + 0.2. */
+const DIGITS = 15;
+const DAY_MS = 86_400_000;
+const DAYS_FROM_1900_TO_1904 = 1462;
+const DAYS_FROM_1900_TO_1970 = 25_569;
+/** Day 60 is 29 February 1900, which spreadsheets believe in. */
+const FIRST_TRUE_DAY = 61;
+const FIRST_DAY_OF_10000 = 2_958_466;
+
+/** Formats such as `00000` and `000-0000`, which keep the leading zeros of a code. */
+const PADDING = /^(?=.*00)[^.,#%]*$/;
+
+/** Reads the number in a cell as its format means it. */
+export type NumberFormat = (value: number) => TypedCell;
+
+export function numberFormat(pattern: string, from1904: boolean): NumberFormat {
+  const { type } = getFormatInfo(pattern);
+  if (type === 'date' || type === 'datetime' || type === 'time') {
+    return (value) => dateCell(value + (from1904 ? DAYS_FROM_1900_TO_1904 : 0), pattern);
+  }
+  if (type !== 'number' || !PADDING.test(pattern)) return numberCell;
+  return (value) => {
+    const cell = numberCell(value);
+    const padded = Number.isInteger(value) && cell.text !== undefined;
+    return padded ? { ...cell, text: format(pattern, value, { nbsp: false }).trim() } : cell;
+  };
+}
+
+export function numberCell(value: number): TypedCell {
+  const text = String(Number(value.toPrecision(DIGITS)));
+  return { kind: 'number', value: text, text: Math.abs(value) < 10 ** DIGITS ? text : undefined };
+}
+
+function dateCell(day: number, pattern: string): TypedCell {
+  if (day < FIRST_TRUE_DAY || day >= FIRST_DAY_OF_10000) {
+    return { kind: 'error', value: 'The cell holds a time alone, or no date from 1900 to 9999.' };
+  }
+  const date = new Date(Math.round((day - DAYS_FROM_1900_TO_1970) * DAY_MS));
+  return {
+    kind: 'date',
+    value: date.toISOString().slice(0, -1),
+    // Formatting is slow, and only a text column asks for it.
+    get text() {
+      return format(pattern, day, { nbsp: false });
+    },
+  };
+}

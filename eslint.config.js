@@ -38,7 +38,7 @@ export default defineConfig(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['src/**/*.ts', 'migrations/**/*.ts', 'ormconfig.ts'],
+    files: ['src/**/*.ts', 'migrations/**/*.ts', 'ormconfig.ts', 'graphiql/**/*.{ts,tsx}'],
     extends: [tseslint.configs.strictTypeChecked, importX.flatConfigs.typescript],
     languageOptions: { parserOptions: { projectService: true } },
     settings: { 'import-x/resolver-next': [createTypeScriptImportResolver()] },

@@ -1,0 +1,31 @@
+import { createRoot } from 'react-dom/client';
+import { Page } from './page';
+import './style.css';
+import { startTokenStore } from './token/tokenStore';
+
+// First, so that a token leaves the address bar before anything can fail.
+startTokenStore();
+
+Object.assign(globalThis, {
+  MonacoEnvironment: {
+    getWorker(_id: string, label: string): Worker {
+      const name = label === 'graphql' || label === 'json' ? label : 'editor';
+      return new Worker(new URL(`${name}.worker.js`, import.meta.url), { type: 'module' });
+    },
+  },
+});
+
+// GraphiQL has no option for the side panel's width, and its default quarter is tight for SQL.
+try {
+  localStorage['graphiql:docExplorerFlex'] ??= '0.48';
+} catch {
+  // Storage is blocked: the default will do.
+}
+
+async function loadExamples(): Promise<string[]> {
+  const response = await fetch('graphiql/examples.json');
+  return response.ok ? ((await response.json()) as string[]) : [];
+}
+
+const root = document.getElementById('root');
+if (root) createRoot(root).render(<Page examples={await loadExamples().catch(() => [])} />);

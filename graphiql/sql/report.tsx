@@ -1,0 +1,69 @@
+import { useId, type ReactNode } from 'react';
+import { plural } from '../plural';
+import type { SqlReport, Statement } from './runStore';
+import { SqlText } from './sqlText';
+
+/** One run's totals, its timeline, and its statements in the order in which they started. */
+export function Report({ report }: { report: SqlReport }): ReactNode {
+  const id = useId();
+  const statements = report.statements.toSorted((a, b) => a.startMs - b.startMs);
+  const rows = statements.reduce((sum, statement) => sum + statement.rows, 0);
+  const startMs = statements[0]?.startMs ?? 0;
+  const endMs = Math.max(...statements.map((each) => each.startMs + each.durationMs));
+  const share = (ms: number): string => `${(100 * ms) / (endMs - startMs || 1)}%`;
+
+  return (
+    <div className="sql-report">
+      <p className="sql-totals" role="status">
+        <strong>{plural(report.count, 'statement')}</strong>
+        <span>{plural(rows, 'row')}</span>
+        <span>{milliseconds(report.durationMs)}</span>
+      </p>
+      <ol className="sql-timeline" aria-label="Timeline">
+        {statements.map((statement, index) => (
+          <li key={index}>
+            <button
+              type="button"
+              onClick={() => document.getElementById(`${id}-${index}`)?.scrollIntoView()}
+            >
+              <Path statement={statement} index={index} />
+              <span className="sql-track">
+                <span
+                  style={{
+                    left: share(statement.startMs - startMs),
+                    width: share(statement.durationMs),
+                  }}
+                />
+              </span>
+              <span className="sql-figure">{milliseconds(statement.durationMs)}</span>
+            </button>
+          </li>
+        ))}
+      </ol>
+      {statements.map((statement, index) => (
+        <details key={index} id={`${id}-${index}`} className="sql-statement" open>
+          <summary>
+            <Path statement={statement} index={index} />
+            <span className="sql-figure">{plural(statement.rows, 'row')}</span>
+          </summary>
+          <SqlText text={statement.text} />
+        </details>
+      ))}
+    </div>
+  );
+}
+
+function Path({ statement, index }: { statement: Statement; index: number }): ReactNode {
+  return (
+    <>
+      <span className="sql-number">{index + 1}</span>
+      <span className="sql-path" title={statement.path}>
+        {statement.path}
+      </span>
+    </>
+  );
+}
+
+function milliseconds(value: number): string {
+  return `${value.toFixed(value < 100 ? 1 : 0)} ms`;
+}

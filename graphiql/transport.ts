@@ -1,0 +1,27 @@
+import { createTransport, type Transport } from '@graphiql/toolkit';
+import { activeTab } from './activeTab';
+import { endpoint } from './endpoint';
+import { subscribe } from './events/subscribe';
+import { recordRun } from './sql/runStore';
+import { credentials } from './token/tokenStore';
+
+const wire = createTransport({
+  url: endpoint,
+  supportedMethods: ['POST'],
+  enableIncrementalDelivery: false,
+  subscriptionClient: { iterate: subscribe },
+});
+
+/** Adds the token and X-Explain to each run, unless the headers editor sets them itself. */
+export const transport: Transport = {
+  url: endpoint,
+  method: 'POST',
+  supportedMethods: ['POST'],
+  send(request) {
+    // GraphiQL's own request for the schema is not a run of any tab.
+    const isRun = request.operationName !== 'IntrospectionQuery';
+    const headers = { ...credentials(), ...(isRun && { 'x-explain': '1' }), ...request.headers };
+    const result = wire.send({ ...request, headers });
+    return isRun && result instanceof Promise ? recordRun(activeTab(), result) : result;
+  },
+};

@@ -15,11 +15,12 @@ Object.assign(globalThis, {
   },
 });
 
-// GraphiQL has no option for the side panel's width, and its default quarter is tight for SQL.
+// GraphiQL has no option for its panes' widths, and the defaults are tight for SQL and for tabs.
 try {
-  localStorage['graphiql:docExplorerFlex'] ??= '0.48';
+  localStorage['graphiql:docExplorerFlex'] ??= '0.45';
+  localStorage['graphiql:editorFlex'] ??= '1.5';
 } catch {
-  // Storage is blocked: the default will do.
+  // Storage is blocked: the defaults will do.
 }
 
 async function loadExamples(): Promise<string[]> {

@@ -2,6 +2,7 @@ import { GraphQLLogoIcon } from '@graphiql/react';
 import { DEFAULT_PLUGINS, GraphiQL } from 'graphiql';
 import type { ReactNode } from 'react';
 import { trackActiveTab } from './activeTab';
+import { EditorFont } from './editorFont';
 import { EventLog } from './events/eventLog';
 import { sqlPlugin } from './sql/sqlPlugin';
 import { TokenButton } from './token/tokenButton';
@@ -28,6 +29,7 @@ export function Page({ examples }: { examples: readonly string[] }): ReactNode {
       defaultTabs={examples.length > 0 ? examples.map((query) => ({ query })) : undefined}
       onTabChange={trackActiveTab}
     >
+      <EditorFont />
       <GraphiQL.Footer>
         <EventLog />
       </GraphiQL.Footer>

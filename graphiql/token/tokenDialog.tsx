@@ -26,10 +26,7 @@ export function TokenDialog({ opener, onClose }: TokenDialogProps): ReactNode {
           apply(draft);
         }}
       >
-        <Dialog.Header>
-          <Dialog.Title>Token</Dialog.Title>
-          <Dialog.Close />
-        </Dialog.Header>
+        <Dialog.Header>Token</Dialog.Header>
         <Dialog.Body>
           <Dialog.Description data-status={identity.status}>
             {describe(identity)}

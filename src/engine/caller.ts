@@ -9,3 +9,11 @@ export interface Caller {
 export function isAdmin(caller: Caller | undefined): boolean {
   return caller?.roles.includes('admin') ?? false;
 }
+
+/** All that a plan knows of its caller. The username reaches SQL as a parameter. */
+export type Role = 'anonymous' | 'user' | 'admin';
+
+export function roleOf(caller: Caller | undefined): Role {
+  if (!caller) return 'anonymous';
+  return isAdmin(caller) ? 'admin' : 'user';
+}

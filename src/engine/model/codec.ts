@@ -1,0 +1,182 @@
+import { z } from 'zod';
+import { badInput, type InputPath } from '../errors.js';
+import { raw, sql, type Sql } from '../sql.js';
+
+export type ValueKind =
+  'id' | 'text' | 'token' | 'int' | 'float' | 'decimal' | 'boolean' | 'enum' | 'date' | 'dateTime';
+
+/** A value as SQL parameters and cursors carry it. */
+export type Stored = string | number | boolean;
+
+/** Carries one type of value between GraphQL and SQL, exactly. */
+export interface Codec {
+  readonly kind: ValueKind;
+  /** The name of the GraphQL scalar or enum. */
+  readonly scalar: string;
+  readonly sqlType: Sql;
+  /** Completes "Expected …". */
+  readonly expected: string;
+  /** From a caller's value; `undefined` when it is none of this type. */
+  readonly encode: (value: unknown) => Stored | undefined;
+  /** The expression in a form that survives JSON. */
+  readonly select: (value: Sql) => Sql;
+  /** From what `select` gave, where the caller sees another form. */
+  readonly decode?: (stored: string) => string | undefined;
+  /** Where a cursor needs another form than `select` and `encode` use. */
+  readonly cursor?: Pick<Codec, 'select' | 'encode'>;
+  /** An enum's values, as callers name them. */
+  readonly values?: readonly string[];
+}
+
+export function encodeValue(codec: Codec, value: unknown, path: InputPath): Stored {
+  const stored = codec.encode(value);
+  if (stored === undefined) throw badInput(path, codec.kind, `Expected ${codec.expected}.`);
+  return stored;
+}
+
+const plain = (value: Sql): Sql => value;
+const asText = (value: Sql): Sql => sql`${value}::text`;
+
+function matching(pattern: RegExp): Codec['encode'] {
+  return (value) => (typeof value === 'string' && pattern.test(value) ? value : undefined);
+}
+
+const UNSTORABLE = /[\0\p{Surrogate}]/u;
+
+export function textCodec(sqlType: Sql = raw('text')): Codec {
+  return {
+    kind: 'text',
+    scalar: 'String',
+    sqlType,
+    expected: 'text without U+0000 or a lone surrogate',
+    encode: (value) => (typeof value === 'string' && !UNSTORABLE.test(value) ? value : undefined),
+    select: plain,
+  };
+}
+
+export const UUID: Codec = {
+  kind: 'token',
+  scalar: 'ID',
+  sqlType: raw('uuid'),
+  expected: 'a UUID',
+  encode: (value) =>
+    matching(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/)(String(value).toLowerCase()),
+  select: plain,
+};
+
+/** A whole number of up to 64 bits, as its digits. */
+export const BIGINT: Codec = {
+  kind: 'decimal',
+  scalar: 'Decimal',
+  sqlType: raw('int8'),
+  expected: 'a whole number of at most 64 bits',
+  encode: (value) => {
+    const digits = String(value);
+    const valid = /^(0|-?[1-9]\d{0,18})$/.test(digits);
+    return valid && BigInt.asIntN(64, BigInt(digits)) === BigInt(digits) ? digits : undefined;
+  },
+  select: asText,
+};
+
+export const INT: Codec = {
+  kind: 'int',
+  scalar: 'Int',
+  sqlType: raw('int8'),
+  expected: 'a whole number of at most 32 bits',
+  encode: (value) => (typeof value === 'number' && (value | 0) === value ? value : undefined),
+  select: plain,
+};
+
+export function floatCodec(sqlType: Sql = raw('float8')): Codec {
+  return {
+    kind: 'float',
+    scalar: 'Float',
+    sqlType,
+    expected: 'a finite number',
+    encode: (value) => (Number.isFinite(value) ? (value as number) : undefined),
+    select: plain,
+  };
+}
+
+const decimalText = matching(/^-?\d{1,100}(\.\d{1,100})?$/);
+
+export const DECIMAL: Codec = {
+  kind: 'decimal',
+  scalar: 'Decimal',
+  sqlType: raw('numeric'),
+  expected: 'a decimal number in a string, such as "19.99"',
+  encode: (value) => decimalText(Number.isSafeInteger(value) ? String(value) : value),
+  select: (value) => sql`trim_scale(${value})::text`,
+};
+
+export const BOOLEAN: Codec = {
+  kind: 'boolean',
+  scalar: 'Boolean',
+  sqlType: raw('boolean'),
+  expected: 'true or false',
+  encode: (value) => (typeof value === 'boolean' ? value : undefined),
+  select: plain,
+};
+
+/** `stored` maps each GraphQL value to the label in the database. */
+export function enumCodec(
+  scalar: string,
+  sqlType: Sql,
+  stored: ReadonlyMap<string, string>,
+): Codec {
+  const names = new Map([...stored].map(([name, label]) => [label, name]));
+  return {
+    kind: 'enum',
+    scalar,
+    sqlType,
+    expected: `one of ${[...stored.keys()].join(', ')}`,
+    encode: (value) => stored.get(value as string),
+    select: asText,
+    decode: (label) => names.get(label),
+    cursor: {
+      select: asText,
+      encode: (label) => (names.has(label as string) ? (label as string) : undefined),
+    },
+    values: [...stored.keys()],
+  };
+}
+
+const ISO_DATE = z.iso.date();
+const ISO_DATE_TIME = z.iso.datetime({ offset: true });
+/** PostgreSQL has no year 0, and ISO 8601 has no fifth digit. */
+const inCalendar = matching(/^(?!0000)\d{4}-/);
+
+export const DATE: Codec = {
+  kind: 'date',
+  scalar: 'Date',
+  sqlType: raw('date'),
+  expected: 'a day of the calendar as YYYY-MM-DD',
+  encode: (value) => inCalendar(ISO_DATE.safeParse(value).data),
+  select: plain,
+};
+
+/** A column without a zone is taken to hold UTC. */
+export function dateTimeCodec(zoned = true): Codec {
+  const format = (pattern: Sql) => (value: Sql) =>
+    sql`to_char(${zoned ? sql`${value} AT TIME ZONE 'UTC'` : value}, ${pattern})`;
+  return {
+    kind: 'dateTime',
+    scalar: 'DateTime',
+    sqlType: raw(zoned ? 'timestamptz' : 'timestamp'),
+    expected: 'an ISO 8601 time with seconds and a zone, such as 2024-05-31T18:30:00Z',
+    encode: (value) => {
+      const time =
+        value instanceof Date ? value : new Date(ISO_DATE_TIME.safeParse(value).data ?? NaN);
+      return Number.isNaN(time.getTime()) ? undefined : inCalendar(time.toISOString());
+    },
+    select: format(raw(`'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'`)),
+    // Rows that differ below a millisecond must not look alike to a cursor.
+    cursor: {
+      select: format(raw(`'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'`)),
+      encode: (value) => inCalendar(matching(/\.\d{6}Z$/)(ISO_DATE_TIME.safeParse(value).data)),
+    },
+  };
+}
+
+export const TEXT = textCodec();
+export const DATE_TIME = dateTimeCodec();

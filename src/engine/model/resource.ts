@@ -1,0 +1,115 @@
+import { Deferred } from '../bindings.js';
+import type { Caller } from '../caller.js';
+import type { ErrorCode } from '../errors.js';
+import type { Sql } from '../sql.js';
+import type { Row } from './row.js';
+import type { ValueRule } from './valueRules.js';
+
+/** A condition in the language of `where`. In a rule it may name what the API does not expose. */
+export type Filter = Readonly<Record<string, unknown>>;
+
+/** Who may. `owner` is whoever may read, or update, the owning row. Admins pass every rule. */
+export type Rule = 'everyone' | 'signedIn' | 'admins' | 'owner' | Filter;
+
+/** The caller's username, for use in a rule. No comparison with it holds for an anonymous caller. */
+export const CALLER = new Deferred(({ caller }) => caller?.username);
+
+export interface WriteRules {
+  /** Holds for the new row. */
+  readonly create: Rule;
+  /** Holds for the row before an update. */
+  readonly update: Rule;
+  /** Holds for the row after it. The default is `update`. */
+  readonly updated?: Rule;
+  readonly delete: Rule;
+}
+
+export interface Creation {
+  /** The values given so far. */
+  readonly row: Row;
+  readonly caller: Caller | undefined;
+  /** Upserts and imports store history: rows as they are, whatever happened to them. */
+  readonly history: boolean;
+}
+
+export interface Update extends Creation {
+  readonly old: Row;
+}
+
+export interface FieldOptions {
+  /** Computes the field. On a stored field, it replaces the value when arguments are given. */
+  readonly sql?: (row: Row, args: Readonly<Record<string, Sql>>) => Sql;
+  /** For everyone else the field reads, filters and sorts as null. */
+  readonly read?: Rule;
+  /** Only an admin may give it another value than it would get by itself. */
+  readonly protected?: boolean;
+  readonly rules?: readonly ValueRule[];
+  /** Its value when a new row gives none; `undefined` leaves that to the column's default. */
+  readonly onCreate?: (creation: Creation) => Sql | undefined;
+  /** Its value when a patch gives none; `undefined` leaves it alone. */
+  readonly onUpdate?: (update: Update) => Sql | undefined;
+}
+
+/** How a refused write is reported. */
+export interface Refusal {
+  readonly field: string;
+  readonly rule: string;
+  readonly message: string;
+  /** The default is `BAD_USER_INPUT`. */
+  readonly code?: ErrorCode;
+}
+
+/** Refuses an update. On an owned relation, it refuses any change to the owned rows. */
+export interface Guard extends Refusal {
+  readonly refuses: (update: Update) => Sql;
+}
+
+/** What a database constraint means to the caller. */
+export interface Constraint extends Refusal {
+  /** Finds the fault in an input that gives both fields, so that it is reported with the others. */
+  readonly precheck?: {
+    readonly against: string;
+    readonly holds: (value: unknown, other: unknown) => boolean;
+  };
+}
+
+type Property<Instance> = keyof Instance & string;
+
+export interface ResourceOptions<Instance = Record<string, unknown>> {
+  /** The unique fields by which references and files name a row. */
+  readonly key?: readonly Property<Instance>[];
+  /** The relation to the row that this one is written through and deleted with. */
+  readonly owner?: Property<Instance>;
+  /** Owned, but somebody else's work: writing it leaves the owner's version alone. */
+  readonly contributed?: boolean;
+  /** The row's number within its owner, assigned when not given. It is the default order. */
+  readonly position?: Property<Instance>;
+  readonly defaultOrder?: Property<Instance>;
+  /** The root list's name, if not the type's plural; `false` for none. */
+  readonly list?: string | false;
+  readonly read: Rule;
+  /** `nobody` derives no mutations, not even for admins. */
+  readonly write: Rule | WriteRules | 'nobody';
+  readonly fields?: Readonly<Record<string, FieldOptions>>;
+  /** They bind admins too, but not history. */
+  readonly guards?: readonly Guard[];
+  /** By the constraint's name in the database. */
+  readonly constraints?: Readonly<Record<string, Constraint>>;
+  /** Derives a `…Changed` subscription. */
+  readonly subscription?: boolean;
+}
+
+export type EntityClass<Instance = object> = new () => Instance;
+
+/** A TypeORM entity, and how the SDL type of the same name serves it. */
+export interface Resource {
+  readonly entity: EntityClass;
+  readonly options: ResourceOptions;
+}
+
+export function resource<Instance extends object>(
+  entity: EntityClass<Instance>,
+  options: ResourceOptions<Instance>,
+): Resource {
+  return { entity, options: options as ResourceOptions };
+}

@@ -1,0 +1,74 @@
+import { Alias, sql, type Sql } from '../sql.js';
+import { ModelError, type Entity, type Field, type Relation } from './model.js';
+
+/** A row's related rows, as the parts of a correlated subquery. */
+export interface Related {
+  readonly row: Row;
+  readonly from: Sql;
+  readonly on: Sql;
+}
+
+/** One row of an entity within a statement. It applies no access rules. */
+export class Row {
+  constructor(
+    readonly entity: Entity,
+    readonly alias = new Alias(),
+  ) {}
+
+  get id(): Sql {
+    return this.alias.column(this.entity.id.column.name);
+  }
+
+  /** The table under this row's alias. */
+  get from(): Sql {
+    return sql`${this.entity.table} ${this.alias}`;
+  }
+
+  /** A stored or computed field, or the foreign key of a reference. */
+  value(name: string): Sql {
+    const member = this.entity.fields.get(name) ?? this.entity.relations.get(name);
+    if (member?.kind === 'field') return this.field(member);
+    if (member?.kind === 'reference') return this.alias.column(member.column.name);
+    throw new ModelError(this.entity.name, `SQL uses "${name}", which is no field or reference.`);
+  }
+
+  /** A subquery over a relation. Over a to-many, the expression must be an aggregate. */
+  select(name: string, expression: (related: Row) => Sql): Sql {
+    const relation = this.entity.relations.get(name);
+    if (!relation)
+      throw new ModelError(this.entity.name, `SQL uses "${name}", which is no relation.`);
+    const { row, from, on } = this.related(relation);
+    return sql`(SELECT ${expression(row)} FROM ${from} WHERE ${on})`;
+  }
+
+  field({ column, options, codec, name }: Field, args?: Readonly<Record<string, Sql>>): Sql {
+    if (column && !args) return this.alias.column(column.name);
+    if (!options.sql) throw new ModelError(`${this.entity.name}.${name}`, 'it has no SQL.');
+    return sql`(${options.sql(this, args ?? {})})::${codec.sqlType}`;
+  }
+
+  related(relation: Relation): Related {
+    const own = relation.kind === 'reference' ? this.alias.column(relation.column.name) : this.id;
+    return relatedTo(own, relation);
+  }
+}
+
+/** `key` is the source's foreign key for a reference, and its primary key otherwise. */
+export function relatedTo(key: Sql, relation: Relation): Related {
+  const row = new Row(relation.target);
+  switch (relation.kind) {
+    case 'reference':
+      return { row, from: row.from, on: sql`${row.id} = ${key}` };
+    case 'inverse':
+      return { row, from: row.from, on: sql`${row.alias.column(relation.targetColumn)} = ${key}` };
+    case 'junction': {
+      const link = new Alias('j');
+      return {
+        row,
+        from: sql`${relation.table} ${link}
+          JOIN ${row.from} ON ${row.id} = ${link.column(relation.targetColumn)}`,
+        on: sql`${link.column(relation.sourceColumn)} = ${key}`,
+      };
+    }
+  }
+}

@@ -1,0 +1,145 @@
+import type { Bindings } from './bindings.js';
+
+/** Names a table within a statement. It gets its number when the statement is printed. */
+export class Alias {
+  constructor(readonly prefix = 't') {}
+
+  column(name: string): Sql {
+    return new Sql([new ColumnReference(this, name)]);
+  }
+}
+
+class ColumnReference {
+  constructor(
+    readonly alias: Alias,
+    readonly name: string,
+  ) {}
+}
+
+/** A value, or a deferred one, that travels apart from the statement's text. */
+export class Parameter {
+  constructor(readonly value: unknown) {}
+}
+
+type Part = string | Alias | ColumnReference | Parameter;
+
+/** A piece of SQL in which text, names and values never mix. */
+export class Sql {
+  constructor(readonly parts: readonly Part[]) {}
+
+  /** The columns of `alias` that this piece reads. */
+  columnsOf(alias: Alias): string[] {
+    const names = this.parts.flatMap((part) =>
+      part instanceof ColumnReference && part.alias === alias ? [part.name] : [],
+    );
+    return [...new Set(names)];
+  }
+}
+
+/** Pieces of SQL are spliced in. Anything else becomes a parameter. */
+export function sql(texts: TemplateStringsArray, ...values: readonly unknown[]): Sql {
+  const parts: Part[] = [];
+  texts.forEach((text, index) => {
+    if (text) parts.push(oneLine(text));
+    if (index === values.length) return;
+    const value = values[index];
+    if (value instanceof Sql) for (const part of value.parts) parts.push(part);
+    else if (value instanceof Alias || value instanceof Parameter) parts.push(value);
+    else parts.push(new Parameter(value));
+  });
+  return new Sql(parts);
+}
+
+const oneLines = new Map<string, string>();
+
+/** Drops a template's indentation. Templates are source code, so there are only so many. */
+function oneLine(text: string): string {
+  let line = oneLines.get(text);
+  if (line === undefined) {
+    // A line comment would swallow all that follows it.
+    line = text.includes('--') ? text : text.replace(/\s*\n\s*/g, ' ');
+    oneLines.set(text, line);
+  }
+  return line;
+}
+
+/** For text from the program or from entity metadata, never from a request. */
+export function raw(text: string | number): Sql {
+  return new Sql([String(text)]);
+}
+
+export function identifier(...names: readonly string[]): Sql {
+  return raw(names.map(quote).join('.'));
+}
+
+export function join(pieces: readonly Sql[], separator = ', '): Sql {
+  const parts: Part[] = [];
+  pieces.forEach((piece, index) => {
+    if (index > 0) parts.push(separator);
+    for (const part of piece.parts) parts.push(part);
+  });
+  return new Sql(parts);
+}
+
+export const EMPTY = new Sql([]);
+export const NULL = raw('NULL');
+export const TRUE = raw('TRUE');
+export const FALSE = raw('FALSE');
+
+export function and(conditions: readonly Sql[]): Sql {
+  return combine(conditions, ' AND ', TRUE, FALSE);
+}
+
+export function or(conditions: readonly Sql[]): Sql {
+  return combine(conditions, ' OR ', FALSE, TRUE);
+}
+
+/** The exact complement: also true where the condition is null. */
+export function not(condition: Sql): Sql {
+  if (condition === TRUE) return FALSE;
+  return condition === FALSE ? TRUE : sql`(${condition}) IS NOT TRUE`;
+}
+
+export function where(...conditions: readonly Sql[]): Sql {
+  const condition = and(conditions);
+  return condition === TRUE ? EMPTY : sql` WHERE ${condition}`;
+}
+
+function combine(conditions: readonly Sql[], operator: string, neutral: Sql, final: Sql): Sql {
+  if (conditions.includes(final)) return final;
+  const rest = conditions.filter((condition) => condition !== neutral);
+  return rest.length > 1 ? sql`(${join(rest, operator)})` : (rest[0] ?? neutral);
+}
+
+export interface PrintedSql {
+  readonly text: string;
+  readonly parameters: readonly Parameter[];
+}
+
+/** Equal pieces print alike, so that they share a prepared statement. */
+export function print({ parts }: Sql): PrintedSql {
+  const aliases = new Map<Alias, number>();
+  const parameters = new Map<Parameter, number>();
+  const printAlias = (alias: Alias): string => `${alias.prefix}${numberOf(aliases, alias)}`;
+  const texts = parts.map((part) => {
+    if (typeof part === 'string') return part;
+    if (part instanceof Parameter) return `$${numberOf(parameters, part)}`;
+    if (part instanceof Alias) return printAlias(part);
+    return `${printAlias(part.alias)}.${quote(part.name)}`;
+  });
+  return { text: texts.join(''), parameters: [...parameters.keys()] };
+}
+
+export function bind({ parameters }: PrintedSql, bindings: Bindings): unknown[] {
+  return parameters.map(({ value }) => bindings.resolve(value));
+}
+
+function numberOf<Item>(numbers: Map<Item, number>, item: Item): number {
+  let number = numbers.get(item);
+  if (number === undefined) numbers.set(item, (number = numbers.size + 1));
+  return number;
+}
+
+function quote(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}

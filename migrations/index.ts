@@ -1,0 +1,15 @@
+import { CreateAccounts1797724800001 } from './1797724800001-createAccounts.js';
+import { CreateOrders1797724800002 } from './1797724800002-createOrders.js';
+import { CreateCourses1797724800003 } from './1797724800003-createCourses.js';
+import { CreateTeams1797724800004 } from './1797724800004-createTeams.js';
+import { CreatePosts1797724800005 } from './1797724800005-createPosts.js';
+import { CreateIdempotencyRecords1797724800006 } from './1797724800006-createIdempotencyRecords.js';
+
+export const migrations = [
+  CreateAccounts1797724800001,
+  CreateOrders1797724800002,
+  CreateCourses1797724800003,
+  CreateTeams1797724800004,
+  CreatePosts1797724800005,
+  CreateIdempotencyRecords1797724800006,
+];

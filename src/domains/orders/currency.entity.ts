@@ -1,0 +1,23 @@
+import { Column, Entity, OneToMany } from 'typeorm';
+import { notBlank, resource } from '../../engine/index.js';
+import { KEY, SHORT_TEXT, StoredRow } from '../storedRow.js';
+import { Order } from './order.entity.js';
+
+@Entity('currencies')
+export class Currency extends StoredRow {
+  @Column(KEY)
+  code!: string;
+
+  @Column(SHORT_TEXT)
+  name!: string;
+
+  @OneToMany(() => Order, (order) => order.currency)
+  orders!: Order[];
+}
+
+export const currencyResource = resource(Currency, {
+  key: ['code'],
+  read: 'everyone',
+  write: 'admins',
+  fields: { code: { rules: [notBlank] }, name: { rules: [notBlank] } },
+});

@@ -1,0 +1,64 @@
+import { Check, Column, Entity, Index, ManyToOne, Unique } from 'typeorm';
+import { isAdmin, max, min, resource, sql, type Row, type Sql } from '../../engine/index.js';
+import { MONEY, OWNER, REQUIRED, StoredRow, SWAPPABLE } from '../storedRow.js';
+import { Order } from './order.entity.js';
+import { Product } from './product.entity.js';
+
+@Entity('order_lines')
+@Unique(['order', 'position'], SWAPPABLE)
+@Index(['position', 'id'])
+@Index(['product', 'position', 'id'])
+@Check('order_lines_position_check', 'position >= 1')
+@Check('order_lines_quantity_check', 'quantity >= 1')
+@Check('order_lines_unit_price_check', 'unit_price >= 0')
+@Check('order_lines_discount_check', 'discount BETWEEN 0 AND 1')
+export class OrderLine extends StoredRow {
+  @ManyToOne(() => Order, (order) => order.lines, OWNER)
+  order!: Order;
+
+  @Column('integer')
+  position!: number;
+
+  @ManyToOne(() => Product, (product) => product.orderLines, REQUIRED)
+  product!: Product;
+
+  @Column('integer')
+  quantity!: number;
+
+  @Column(MONEY)
+  unitPrice!: string;
+
+  @Column('numeric', { precision: 5, scale: 4, default: 0 })
+  discount!: string;
+}
+
+export const orderLineResource = resource(OrderLine, {
+  owner: 'order',
+  position: 'position',
+  key: ['order', 'position'],
+  read: 'owner',
+  write: 'owner',
+  fields: {
+    quantity: { rules: [min(1)] },
+    unitPrice: {
+      protected: true,
+      rules: [min(0)],
+      onCreate: ({ row }) => listPrice(row),
+      // A customer who swaps the product must not keep the price of the old one.
+      onUpdate: ({ old, row, caller, history }) =>
+        history || isAdmin(caller)
+          ? undefined
+          : sql`CASE WHEN ${row.value('product')} = ${old.value('product')}
+              THEN ${old.value('unitPrice')} ELSE ${listPrice(row)} END`,
+    },
+    discount: { protected: true, rules: [min(0), max(1)] },
+    amount: {
+      sql: (line) => sql`round(
+        ${line.value('quantity')} * ${line.value('unitPrice')} * (1 - ${line.value('discount')}), 4)`,
+    },
+  },
+});
+
+function listPrice(line: Row): Sql {
+  return line.select('product', (product) => product.value('price'));
+}

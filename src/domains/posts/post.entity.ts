@@ -1,0 +1,72 @@
+import { Column, Entity, Index, JoinTable, ManyToMany, ManyToOne, OneToMany } from 'typeorm';
+import { notBlank, resource, sql, type Creation, type Sql } from '../../engine/index.js';
+import { AUTHOR, BY_CALLER } from '../accounts/authorship.js';
+import { User } from '../accounts/user.entity.js';
+import { KEY, LONG_TEXT, optional, REQUIRED, SHORT_TEXT, StoredRow, TIME } from '../storedRow.js';
+import { Answer } from './answer.entity.js';
+import { Category } from './category.entity.js';
+import { Tag } from './tag.entity.js';
+
+@Entity('posts')
+@Index(['publishedAt', 'id'])
+@Index(['score', 'id'])
+@Index(['author', 'id'])
+@Index(['author', 'publishedAt', 'id'])
+@Index(['category', 'id'])
+@Index(['category', 'publishedAt', 'id'])
+export class Post extends StoredRow {
+  @Column(KEY)
+  slug!: string;
+
+  @Column(SHORT_TEXT)
+  title!: string;
+
+  @Column(LONG_TEXT)
+  body!: string;
+
+  @Column('integer', { default: 0 })
+  score!: number;
+
+  @Column(optional(TIME))
+  publishedAt!: Date | null;
+
+  @ManyToOne(() => User, (user) => user.posts)
+  author!: User | null;
+
+  @ManyToOne(() => Category, (category) => category.posts, REQUIRED)
+  category!: Category;
+
+  @ManyToMany(() => Tag, (tag) => tag.posts)
+  @JoinTable({
+    name: 'post_tags',
+    joinColumn: { name: 'post_id' },
+    inverseJoinColumn: { name: 'tag_id' },
+    synchronize: false,
+  })
+  tags!: Tag[];
+
+  @OneToMany(() => Answer, (answer) => answer.post)
+  answers!: Answer[];
+}
+
+export const postResource = resource(Post, {
+  key: ['slug'],
+  read: { or: [{ publishedAt: { isNull: false } }, BY_CALLER] },
+  write: BY_CALLER,
+  fields: {
+    slug: { rules: [notBlank], onCreate: slugFromTitle },
+    title: { rules: [notBlank] },
+    body: { rules: [notBlank] },
+    score: { protected: true },
+    author: AUTHOR,
+  },
+  subscription: true,
+});
+
+/** The random end keeps equal titles apart without a look at other posts, which may be drafts. */
+function slugFromTitle({ row }: Creation): Sql {
+  const words = sql`regexp_replace(
+    lower(left(${row.value('title')}, 60) COLLATE "und-x-icu"), '[^[:alnum:]]+', '-', 'g')`;
+  return sql`concat_ws('-', nullif(btrim(${words}, '-'), ''), right(gen_random_uuid()::text, 10))
+    COLLATE "default"`;
+}

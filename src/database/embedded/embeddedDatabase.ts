@@ -1,0 +1,170 @@
+import { existsSync } from 'node:fs';
+import { readFile, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
+import { SetupError } from '../setupError.js';
+import { createCluster, NEW_MARK, type ServerSettings } from './createCluster.js';
+import { findInstallation } from './installation.js';
+import { LOOPBACK, Postmaster } from './postmaster.js';
+import { storedSecret } from './storedSecret.js';
+import { systemErrorCode } from './systemErrorCode.js';
+
+const USERS_LOCK = "hashtext('nplusnone'), hashtext('embedded')";
+const JOIN_TIMEOUT_MS = 60_000;
+const RETRY_MS = 100;
+const RESTART_RETRY_MS = 5_000;
+const INVALID_PASSWORD = '28P01';
+
+/** Another command was quicker, or the sessions of a killed server have yet to notice. */
+const PASSING_FAULT = /lock file .* (already exists|is empty)|still in use|any TCP\/IP sockets/;
+
+export interface EmbeddedOptions {
+  readonly dataDir: string;
+  /** For the postgresql.conf of a cluster that does not exist yet. */
+  readonly settings?: ServerSettings;
+  /** Hears of a server that died and could not be started again. */
+  readonly onFault?: (error: Error) => void;
+}
+
+/**
+ * A share in the PostgreSQL server of a data folder.
+ *
+ * Whoever finds no server starts one, and the last to leave stops it. Each user holds a shared
+ * advisory lock, which PostgreSQL frees however that user ends; getting the lock alone proves that
+ * no one is left, and keeps newcomers waiting until they can start a server of their own.
+ */
+export class EmbeddedDatabase {
+  private port?: number;
+  private session?: pg.Client;
+  private rejoining?: Promise<void>;
+  private closed = false;
+
+  static async open(options: EmbeddedOptions): Promise<EmbeddedDatabase> {
+    const dataDir = resolve(options.dataDir);
+    const folder = join(dataDir, 'postgres');
+    const password = await storedSecret(dataDir, 'postgres-password');
+    const installation = await findInstallation();
+    const versionFile = join(folder, 'PG_VERSION');
+    if (!existsSync(versionFile)) {
+      await createCluster(installation, folder, password, options.settings ?? {});
+    }
+    const major = (await readFile(versionFile, 'utf8')).trim();
+    if (major !== installation.major) {
+      throw new SetupError(
+        `${folder} was written by PostgreSQL ${major}, and the embedded server is ` +
+          `${installation.major}. Dump it with the old version and restore it into a new DATA_DIR.`,
+      );
+    }
+    const postmaster = new Postmaster(installation, folder);
+    const database = new EmbeddedDatabase(folder, password, postmaster, options.onFault);
+    await database.join();
+    return database;
+  }
+
+  private constructor(
+    private readonly folder: string,
+    private readonly password: string,
+    private readonly postmaster: Postmaster,
+    private readonly onFault: EmbeddedOptions['onFault'],
+  ) {}
+
+  get url(): string {
+    return this.urlAt(this.port ?? 0);
+  }
+
+  /** True from the creation of the cluster until `markUsed`, across any number of commands. */
+  get isNew(): boolean {
+    return existsSync(join(this.folder, NEW_MARK));
+  }
+
+  async markUsed(): Promise<void> {
+    await rm(join(this.folder, NEW_MARK), { force: true });
+  }
+
+  /** Stops the server, unless another command is using it. */
+  async close(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    await this.rejoining;
+    const { session } = this;
+    if (!session) return;
+    if (await isLastToLeave(session)) await this.postmaster.stop();
+    await session.end();
+  }
+
+  private async join(): Promise<void> {
+    const deadline = Date.now() + JOIN_TIMEOUT_MS;
+    let fault: string | undefined;
+    do {
+      if (this.postmaster.port === undefined) {
+        fault = await this.postmaster.start();
+        if (fault && !PASSING_FAULT.test(fault)) break;
+      }
+      const { port } = this.postmaster;
+      if (port !== undefined) fault = await this.enter(port);
+      if (this.session) return;
+      await sleep(RETRY_MS);
+    } while (Date.now() < deadline);
+    throw new SetupError(
+      `The embedded database did not start: ${fault ?? 'it ended'} (see ${this.postmaster.logPath}).`,
+    );
+  }
+
+  /** Returns the reason if the server is not ready for it. */
+  private async enter(port: number): Promise<string | undefined> {
+    const session = new pg.Client({
+      connectionString: this.urlAt(port),
+      connectionTimeoutMillis: JOIN_TIMEOUT_MS,
+    });
+    session.on('error', () => {
+      if (this.session !== session || this.closed) return;
+      this.session = undefined;
+      this.rejoining = this.rejoin();
+    });
+    try {
+      await session.connect();
+      await session.query(`SELECT pg_advisory_lock_shared(${USERS_LOCK})`);
+    } catch (error) {
+      await session.end();
+      if (systemErrorCode(error) !== INVALID_PASSWORD) return (error as Error).message;
+      throw new SetupError(`${this.folder}-password is not the password of ${this.folder}.`);
+    }
+    this.session = session;
+    this.port ??= port;
+    if (port !== this.port) {
+      this.onFault?.(new SetupError('The embedded database lost its port. Start again.'));
+    }
+    return undefined;
+  }
+
+  /** The server died, so whoever notices first starts it again. */
+  private async rejoin(): Promise<void> {
+    while (!this.closed && !this.session) {
+      try {
+        await this.join();
+      } catch (error) {
+        this.onFault?.(error as Error);
+        await sleep(RESTART_RETRY_MS);
+      }
+    }
+  }
+
+  private urlAt(port: number): string {
+    const password = encodeURIComponent(this.password);
+    return `postgres://postgres:${password}@${LOOPBACK}:${port}/postgres?sslmode=disable`;
+  }
+}
+
+async function isLastToLeave(session: pg.Client): Promise<boolean> {
+  try {
+    await session.query(`SELECT pg_advisory_unlock_shared(${USERS_LOCK})`);
+    const { rows } = await session.query<{ alone: boolean }>(
+      `SELECT pg_try_advisory_lock(${USERS_LOCK}) AS alone`,
+    );
+    return rows[0]?.alone === true;
+  } catch {
+    // The server has gone by itself.
+    return false;
+  }
+}

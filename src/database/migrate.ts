@@ -1,0 +1,60 @@
+import { MigrationExecutor, type DataSource, type EntityManager } from 'typeorm';
+import { SetupError } from './setupError.js';
+
+const OLDEST_SERVER = 15;
+
+interface Traits {
+  readonly name: string;
+  readonly major: number;
+  readonly encoding: string;
+  readonly hasIcu: boolean;
+}
+
+/**
+ * Applies the pending migrations, all or none, and returns their names.
+ *
+ * Instances that start together take turns. The lock belongs to the transaction, not the session,
+ * so it also holds through a pooler in transaction mode.
+ */
+export async function migrate(dataSource: DataSource): Promise<string[]> {
+  // Each statement must see what the lock's last holder committed.
+  return dataSource.transaction('READ COMMITTED', async (manager) => {
+    await assertSuitable(manager);
+    await manager.query("SELECT pg_advisory_xact_lock(hashtext('nplusnone'), hashtext('migrate'))");
+    const executor = new MigrationExecutor(dataSource, manager.queryRunner);
+    const known = dataSource.migrations.map((each) => each.name ?? each.constructor.name);
+    const unknown = (await executor.getExecutedMigrations()).find(
+      ({ name }) => !known.includes(name),
+    );
+    if (unknown) {
+      throw new SetupError(
+        `The database is newer than this version of the service: it has the migration ` +
+          `${unknown.name}, which is unknown here. Upgrade the service, or restore an older backup.`,
+      );
+    }
+    return (await executor.executePendingMigrations()).map(({ name }) => name);
+  });
+}
+
+async function assertSuitable(manager: EntityManager): Promise<void> {
+  const [{ name, major, encoding, hasIcu }] = await manager.query<[Traits]>(`
+    SELECT current_database() AS name,
+      current_setting('server_version_num')::int / 10000 AS major,
+      current_setting('server_encoding') AS encoding,
+      EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AS "hasIcu"`);
+  if (major < OLDEST_SERVER) {
+    throw new SetupError(`The server is PostgreSQL ${major}; ${OLDEST_SERVER} or later is needed.`);
+  }
+  if (encoding !== 'UTF8') {
+    throw new SetupError(
+      `The database "${name}" is encoded in ${encoding}, and UTF8 is needed. ` +
+        `Create one with: CREATE DATABASE ... ENCODING 'UTF8' TEMPLATE template0`,
+    );
+  }
+  if (!hasIcu) {
+    throw new SetupError(
+      `The database "${name}" lacks the collation "und-x-icu", with which searches ignore case. ` +
+        'Use a PostgreSQL server that was built with ICU.',
+    );
+  }
+}

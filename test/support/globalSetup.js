@@ -5,7 +5,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import pg from 'pg';
-import { DataSource } from 'typeorm';
 
 /** Builds dist/, and prepares one PostgreSQL server with a migrated template for the whole run. */
 export default async function globalSetup(_config, { rootDir }) {
@@ -32,10 +31,10 @@ export default async function globalSetup(_config, { rootDir }) {
   await admin.connect();
   try {
     await admin.query(`CREATE DATABASE ${template} TEMPLATE template0 ENCODING 'UTF8'`);
-    const { migrations } = await built('migrations/index.js');
+    const { createDataSource } = await built('ormconfig.js');
     const { migrate } = await built('src/database/migrate.js');
     const url = Object.assign(new URL(server.url), { pathname: template }).href;
-    const dataSource = await new DataSource({ type: 'postgres', url, migrations }).initialize();
+    const dataSource = await createDataSource({ url }).initialize();
     await migrate(dataSource).finally(() => dataSource.destroy());
   } catch (error) {
     await tearDown();

@@ -1,0 +1,20 @@
+import { DEFAULT_LIMITS, type Limits } from '../../engine/limits/limits.js';
+import type { Settings } from './settings.js';
+
+export function limitsOf(settings: Settings): Limits {
+  return {
+    defaultPageSize:
+      settings.DEFAULT_PAGE_SIZE ??
+      Math.min(DEFAULT_LIMITS.defaultPageSize, settings.MAX_PAGE_SIZE),
+    maxPageSize: settings.MAX_PAGE_SIZE,
+    maxOffset: settings.MAX_OFFSET,
+    maxOperationBytes: settings.MAX_OPERATION_BYTES,
+    maxDepth: settings.MAX_DEPTH,
+    maxFields: settings.MAX_FIELDS,
+    maxRows: settings.MAX_ROWS,
+    maxFilterDepth: settings.MAX_FILTER_DEPTH,
+    maxListValues: settings.MAX_LIST_VALUES,
+    maxUpsertRows: settings.MAX_UPSERT_ROWS,
+    statementTimeoutMs: settings.STATEMENT_TIMEOUT_MS,
+  };
+}

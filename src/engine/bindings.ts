@@ -10,11 +10,26 @@ export type MaybeDeferred<Value> = Value | Deferred<Value>;
 /** Applies `convert` now to a known value, and at each request to a deferred one. */
 export function derive<From, To>(
   value: MaybeDeferred<From>,
-  convert: (value: From, bindings?: Bindings) => To,
+  convert: (value: From) => To,
 ): MaybeDeferred<To> {
   return value instanceof Deferred
-    ? new Deferred((bindings) => convert(bindings.resolve(value), bindings))
+    ? new Deferred((bindings) => convert(bindings.resolve(value)))
     : convert(value);
+}
+
+/** One deferred value for a list or object with deferred values in it, as in `[$a, $b]`. */
+export function gather<Value>(value: MaybeDeferred<Value>): MaybeDeferred<Value> {
+  if (value instanceof Deferred || typeof value !== 'object' || value === null) return value;
+  const entries = Object.entries(value).map(
+    ([name, item]) => [name, gather<unknown>(item)] as const,
+  );
+  if (!entries.some(([, item]) => item instanceof Deferred)) return value;
+  return new Deferred((bindings) => {
+    const resolved = entries.map(([name, item]) => [name, bindings.resolve(item)] as const);
+    return (
+      Array.isArray(value) ? resolved.map(([, item]) => item) : Object.fromEntries(resolved)
+    ) as Value;
+  });
 }
 
 /** What one request fills a plan in with. */

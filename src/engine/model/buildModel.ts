@@ -55,6 +55,10 @@ export function buildModel(dataSource: DataSource, source: ModelSource): Model {
       throw new ModelError(entity.name, `its owner "${owner.name}" is no relation.`);
     }
     entity.owner = owner || undefined;
+    // An owned to-one is named by its owner.
+    const single =
+      owner && entity.repository.metadata.findRelationWithPropertyPath(owner.name)?.isOneToOne;
+    if (single && entity.key.length === 0) entity.key = [owner];
   }
   for (const entity of model.values()) checkEntity(entity, declared(entity), sdl);
   return model;

@@ -70,3 +70,17 @@ export function fitsNumeric(precision: number, scale: number): ValueRule[] {
     ),
   ];
 }
+
+export const timeZone: ValueRule = {
+  name: 'timeZone',
+  message: 'Must be the name of a time zone, such as Europe/Berlin.',
+  holds: (value) => {
+    try {
+      new Intl.DateTimeFormat('en', { timeZone: String(value) });
+      // Newer runtimes also take offsets, whose sign PostgreSQL reads the other way round.
+      return /^[a-z]/i.test(String(value));
+    } catch {
+      return false;
+    }
+  },
+};

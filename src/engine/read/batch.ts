@@ -1,0 +1,42 @@
+import type { StoredField } from '../model/model.js';
+import { Row } from '../model/row.js';
+import { Alias, and, Parameter, sql, type Sql } from '../sql.js';
+import type { Conditions } from './conditions.js';
+import { Projection } from './projection.js';
+import type { Batch, Plan, Reader } from './reader.js';
+
+/** Runs a plan once for each key, within one statement, so that every parent gets its own page. */
+export function planBatch(path: string, keyType: Sql, planFor: (key: Sql) => Plan): Batch {
+  const keys = new Parameter(undefined);
+  const batch = new Alias('k');
+  const plan = planFor(batch.column('key'));
+  return {
+    ...plan,
+    path,
+    keys,
+    // The subquery hides the array's length from the planner, so that one plan serves every batch.
+    sql: sql`to_json(ARRAY(SELECT ${plan.sql}
+      FROM unnest((SELECT ${keys}::${keyType}[])) WITH ORDINALITY ${batch} (key, place)
+      ORDER BY ${batch.column('place')}))`,
+  };
+}
+
+/** A batch that finds each visible row by a unique field. */
+export function planLookUp(
+  conditions: Conditions,
+  field: StoredField,
+  path: string,
+  planRow: (row: Row, projection: Projection) => Reader,
+): Batch {
+  return planBatch(path, field.codec.sqlType, (key) => {
+    const row = new Row(field.entity);
+    const projection = new Projection();
+    const read = planRow(row, projection);
+    const found = and([sql`${row.field(field)} = ${key}`, conditions.visible(row)]);
+    return {
+      sql: sql`(SELECT ${projection.toSql()} FROM ${row.from} WHERE ${found})`,
+      read,
+      count: () => 1,
+    };
+  });
+}

@@ -1,0 +1,128 @@
+import DataLoader from 'dataloader';
+import type { Statement, UnitOfWork } from '../../database/unitOfWork.js';
+import type { Bindings } from '../bindings.js';
+import type { Stored } from '../model/codec.js';
+import { print, sql, type Parameter, type PrintedSql } from '../sql.js';
+import { jsonArray } from './projection.js';
+import type { Batch, Query, ReadContext, ResponseObject, Values } from './reader.js';
+
+interface LookUp {
+  readonly batch: Batch;
+  readonly key: Stored;
+}
+
+/** The keys that one statement loads, by batch. */
+type Load = ReadonlyMap<Batch, readonly Stored[]>;
+
+/** Each plan's statement, printed when it first runs. */
+const statements = new WeakMap<Query, PrintedSql>();
+
+/**
+ * Runs one request's plans. A value is complete when it is returned: reading a page asks the
+ * loaders for all of its children at once, so how resolvers are timed cannot split a batch.
+ */
+export class Loaders implements ReadContext {
+  irregular = false;
+
+  private readonly children = new Map<Batch, DataLoader<string, unknown>>();
+  private lookUps?: DataLoader<LookUp, unknown>;
+  private pending: Promise<unknown>[] = [];
+
+  constructor(
+    private readonly work: UnitOfWork,
+    readonly bindings: Bindings,
+    private readonly onBatch?: (size: number) => void,
+  ) {}
+
+  async fetch(query: Query): Promise<unknown> {
+    const values = await this.run(this.statement([query], new Map()), query.count);
+    return this.complete(() => query.read(values, this));
+  }
+
+  /** All look-ups of one tick share a statement, whatever their types and selections. */
+  lookUp(batch: Batch, key: Stored): Promise<unknown> {
+    this.lookUps ??= new DataLoader((lookUps) => this.loadLookUps(lookUps), { cache: false });
+    return this.lookUps.load({ batch, key });
+  }
+
+  fill(object: ResponseObject, name: string, batch: Batch, key: string): void {
+    let loader = this.children.get(batch);
+    if (!loader) {
+      loader = new DataLoader(async (keys) => (await this.load(new Map([[batch, keys]]))).flat());
+      this.children.set(batch, loader);
+    }
+    this.pending.push(loader.load(key).then((page) => (object[name] = page)));
+  }
+
+  /** Forgets what was loaded, which a write may have changed. */
+  renew(): void {
+    this.children.clear();
+  }
+
+  private async loadLookUps(lookUps: readonly LookUp[]): Promise<unknown[]> {
+    const load = new Map<Batch, Stored[]>();
+    const places = lookUps.map(({ batch, key }) => {
+      const keys = load.get(batch) ?? [];
+      load.set(batch, keys);
+      return keys.push(key) - 1;
+    });
+    const results = await this.load(load);
+    const found = new Map([...load.keys()].map((batch, index) => [batch, results[index]]));
+    return lookUps.map(({ batch }, index) => found.get(batch)?.[places[index] ?? 0]);
+  }
+
+  /** Returns, for each batch, the value of each of its keys. */
+  private async load(load: Load): Promise<unknown[][]> {
+    const batches = [...load.keys()];
+    const keys = new Map([...load].map(([batch, list]) => [batch.keys, list]));
+    this.onBatch?.([...load.values()].reduce((size, { length }) => size + length, 0));
+
+    const each = <Result>(
+      json: Values,
+      visit: (batch: Batch, values: Values) => Result,
+    ): (Result | null)[][] =>
+      batches.map((batch, index) => {
+        const found = (batches.length === 1 ? json : json[index]) as readonly (Values | null)[];
+        return found.map((values) => values && visit(batch, values));
+      });
+    const count = (json: Values): number =>
+      each(json, (batch, values) => batch.count(values))
+        .flat()
+        .reduce<number>((sum, rows) => sum + (rows ?? 0), 0);
+    const json = await this.run(this.statement(batches, keys), count);
+    return this.complete(() => each(json, (batch, values) => batch.read(values, this)));
+  }
+
+  private statement(queries: readonly Query[], keys: ReadonlyMap<Parameter, unknown>): Statement {
+    const recurs = queries.every((query) => statements.has(query));
+    const [only, ...others] = queries.map(printOnce) as [PrintedSql, ...PrintedSql[]];
+    const { text, parameters } =
+      others.length === 0
+        ? only
+        : print(sql`SELECT ${jsonArray(queries.map((query) => query.sql))}`);
+    const values = parameters.map(
+      (parameter) => keys.get(parameter) ?? this.bindings.resolve(parameter.value),
+    );
+    return { text, values, recurs, path: queries.map(({ path }) => path).join(', ') };
+  }
+
+  private async run(statement: Statement, count: (values: Values) => number): Promise<Values> {
+    const rows = await this.work.query<[Values]>(statement, ([row]) => (row ? count(row[0]) : 0));
+    return rows[0]?.[0] ?? [];
+  }
+
+  /** Reads, and waits for the children that the readers asked for. */
+  private async complete<Result>(read: () => Result): Promise<Result> {
+    const pending: Promise<unknown>[] = [];
+    this.pending = pending;
+    const result = read();
+    if (pending.length > 0) await Promise.all(pending);
+    return result;
+  }
+}
+
+function printOnce(query: Query): PrintedSql {
+  let printed = statements.get(query);
+  if (!printed) statements.set(query, (printed = print(sql`SELECT ${query.sql}`)));
+  return printed;
+}

@@ -1,0 +1,142 @@
+import {
+  and,
+  EMPTY,
+  FALSE,
+  identifier,
+  join,
+  not,
+  or,
+  raw,
+  sql,
+  TRUE,
+  where,
+  type Alias,
+  type Sql,
+} from '../sql.js';
+import { beyond, ranges, type Bound } from './keyset.js';
+import { reversed, type SortKey } from './sortKeys.js';
+
+/** Rows in a total order, under one alias. */
+export interface RowSet {
+  readonly alias: Alias;
+  readonly from: Sql;
+  readonly where: Sql;
+  readonly keys: readonly SortKey[];
+}
+
+/** A stretch of a row set, in the direction of travel. */
+export interface Walk {
+  readonly backward: boolean;
+  /** The values of the cursor that it starts behind, and of the one that it stops at. */
+  readonly start: readonly Sql[] | undefined;
+  readonly stop: readonly Sql[] | undefined;
+  readonly offset: number;
+  readonly limit: number;
+}
+
+/** The column under which a page passes on each sort key. */
+export function sortColumn(index: number): string {
+  return `_sort${index}`;
+}
+
+/**
+ * A JSON array with `row` for each row of the page, in list order. The page is cut first, so that
+ * includes and counts are computed for its rows alone:
+ *
+ *     SELECT row FROM (SELECT columns, keys FROM table WHERE … ORDER BY keys LIMIT n) ORDER BY keys
+ */
+export function pageSql(rows: RowSet, walk: Walk, row: Sql): Sql {
+  const sortColumns = rows.keys.map((_key, index) => sortColumn(index));
+  const columns = row.columnsOf(rows.alias).filter((name) => !sortColumns.includes(name));
+  const costly = rows.keys[0]?.origin === 'computed' && (walk.start ?? walk.stop);
+  const page = cut(costly ? computeKeysOnce(rows, columns) : rows, walk, columns);
+  return sql`to_json(ARRAY(SELECT ${row} FROM (${page}) ${rows.alias} ORDER BY ${orderBy(rows.keys)}))`;
+}
+
+/** Whether the list has rows on the side that the walk comes from. */
+export function hasRowsBehind(rows: RowSet, walk: Walk): Sql {
+  const { start, stop, backward, offset } = walk;
+  const keys = backward ? reversed(rows.keys) : rows.keys;
+  const early = stop ? beyond(bounds(reversed(keys), stop)) : TRUE;
+  const skipped = offset > 0 ? anyRow(rows, early) : FALSE;
+  return or([start ? hasRowsUpTo({ ...rows, keys }, start) : FALSE, skipped]);
+}
+
+/** Whether the list has rows from the cursor that stops the walk onward. */
+export function hasRowsPastStop(rows: RowSet, { stop, backward }: Walk): Sql {
+  const keys = backward ? rows.keys : reversed(rows.keys);
+  return stop ? hasRowsUpTo({ ...rows, keys }, stop) : FALSE;
+}
+
+function hasRowsUpTo(rows: RowSet, cursor: readonly Sql[]): Sql {
+  if (rows.keys[0]?.origin !== 'column')
+    return anyRow(rows, not(beyond(bounds(rows.keys, cursor))));
+  // There are such rows if the first row is one, and an index finds that at once.
+  const first = cut(
+    rows,
+    { backward: false, start: undefined, stop: undefined, offset: 0, limit: 1 },
+    [],
+  );
+  const reached = not(beyond(bounds(passedOn(rows), cursor)));
+  return sql`EXISTS (SELECT FROM (${first}) ${rows.alias} WHERE ${reached})`;
+}
+
+function anyRow(rows: RowSet, condition: Sql): Sql {
+  return sql`EXISTS (SELECT FROM ${joined(rows)}${where(rows.where, condition)})`;
+}
+
+function cut(rows: RowSet, walk: Walk, columns: readonly string[]): Sql {
+  const { backward, start, stop, offset, limit } = walk;
+  const keys = backward ? reversed(rows.keys) : rows.keys;
+  const short = stop ? beyond(bounds(reversed(keys), stop)) : TRUE;
+  const select = (range: Sql): Sql => keyed(rows, columns, and([range, short]));
+  // The limit is in the text: as a parameter it would have the statement planned at every run.
+  const tail = sql`ORDER BY ${orderBy(keys)} LIMIT ${raw(limit)}${offset > 0 ? sql` OFFSET ${offset}` : EMPTY}`;
+
+  const parts = ranges(keys, start && bounds(keys, start));
+  if (parts.length === 1) return sql`${select(and(parts))} ${tail}`;
+  // Within a range the first key is always null or never, so the index's own order will do.
+  const indexed = keys.map((key, index) => (index === 0 ? { ...key, nullable: false } : key));
+  const enough = offset > 0 ? sql`${offset + limit}` : raw(limit);
+  const branches = parts.map(
+    (range) => sql`(${select(range)} ORDER BY ${orderBy(indexed)} LIMIT ${enough})`,
+  );
+  return sql`${join(branches, ' UNION ALL ')} ${tail}`;
+}
+
+/** A cursor's condition names each key several times, and OFFSET 0 keeps it from being inlined. */
+function computeKeysOnce(rows: RowSet, columns: readonly string[]): RowSet {
+  const from = sql`(${keyed(rows, columns, TRUE)} OFFSET 0) ${rows.alias}`;
+  return { alias: rows.alias, from, where: TRUE, keys: passedOn(rows) };
+}
+
+function keyed(rows: RowSet, columns: readonly string[], condition: Sql): Sql {
+  const values = [
+    ...columns.map((name) => rows.alias.column(name)),
+    ...rows.keys.map(({ value }, index) => sql`${value} AS ${identifier(sortColumn(index))}`),
+  ];
+  return sql`SELECT ${join(values)} FROM ${joined(rows)}${where(rows.where, condition)}`;
+}
+
+/** The keys as a query over `keyed` sees them. */
+function passedOn({ alias, keys }: RowSet): SortKey[] {
+  return keys.map((key, index) => ({ ...key, value: alias.column(sortColumn(index)), joins: [] }));
+}
+
+function joined({ from, keys }: RowSet): Sql {
+  return join([from, ...keys.flatMap(({ joins }) => joins)], '');
+}
+
+function bounds(keys: readonly SortKey[], cursor: readonly Sql[]): Bound[] {
+  return keys.map((key, index) => ({ ...key, at: cursor[index] ?? EMPTY }));
+}
+
+function orderBy(keys: readonly SortKey[]): Sql {
+  return join(
+    keys.map(({ descending, nullsFirst, nullable }, index) => {
+      const nulls =
+        nullable && nullsFirst !== descending ? ` NULLS ${nullsFirst ? 'FIRST' : 'LAST'}` : '';
+      return sql`${identifier(sortColumn(index))}${raw((descending ? ' DESC' : '') + nulls)}`;
+    }),
+  );
+}

@@ -1,0 +1,66 @@
+import type { Role } from '../caller.js';
+import { typeOf } from '../model/columns.js';
+import { DATE_TIME, dateTimeCodec } from '../model/codec.js';
+import type { ColumnMetadata, StoredField } from '../model/model.js';
+import type { Row } from '../model/row.js';
+import { sql, type Sql } from '../sql.js';
+import { planLookUp } from './batch.js';
+import { Conditions } from './conditions.js';
+import type { Projection } from './projection.js';
+import type { Batch, Values } from './reader.js';
+
+/** The types that JSON would not carry as TypeORM expects them. */
+const SELECTS: Readonly<Record<string, (value: Sql) => Sql>> = {
+  bigint: (value) => sql`${value}::text`,
+  numeric: (value) => sql`${value}::text`,
+  'enum[]': (value) => sql`${value}::text`,
+  'timestamp with time zone': DATE_TIME.select,
+  'timestamp without time zone': dateTimeCodec(false).select,
+};
+
+/**
+ * Plans the row as an instance of its TypeORM entity, for hand-written code: every column that the
+ * caller may read, and each reference as an object that holds only its primary key.
+ */
+export function planInstance(
+  conditions: Conditions,
+  row: Row,
+  projection: Projection,
+): (values: Values) => object {
+  const { repository, fields } = row.entity;
+  const { metadata } = repository;
+  const select = (column: ColumnMetadata): Sql => {
+    const field = fields.get(column.propertyPath);
+    const value = field ? conditions.value(row, field) : row.alias.column(column.databaseName);
+    return SELECTS[typeOf(column)]?.(value) ?? value;
+  };
+  const columns = metadata.columns
+    .filter(({ isSelect, isVirtualProperty }) => isSelect && !isVirtualProperty)
+    .map((column) => ({ column, place: projection.add(select(column)) }));
+
+  return (values) => {
+    const instance = repository.create() as Record<string, unknown>;
+    for (const { column, place } of columns) {
+      const value: unknown = metadata.dataSource.driver.prepareHydratedValue(values[place], column);
+      const referenced = column.isVirtual ? column.referencedColumn?.propertyName : undefined;
+      if (!referenced) column.setEntityValue(instance, value);
+      else instance[column.propertyName] = value === null ? null : { [referenced]: value };
+    }
+    return instance;
+  };
+}
+
+const lookUps = new WeakMap<StoredField, Partial<Record<Role, Batch>>>();
+
+/** Look-ups of whole instances by a unique field. They depend on no operation, so all share them. */
+export function findInstance(field: StoredField, role: Role): Batch {
+  const byRole = lookUps.get(field) ?? {};
+  lookUps.set(field, byRole);
+  const conditions = new Conditions(role);
+  return (byRole[role] ??= planLookUp(
+    conditions,
+    field,
+    `find ${field.entity.name}`,
+    (row, projection) => planInstance(conditions, row, projection),
+  ));
+}

@@ -1,0 +1,90 @@
+import type { Bindings } from '../bindings.js';
+import type { Codec } from '../model/codec.js';
+import type { Parameter, Sql } from '../sql.js';
+import type { Projection } from './projection.js';
+import { objectTypeOf, subfields, type Planning, type Selected } from './selection.js';
+
+/** A JSON array as a projection built it. */
+export type Values = readonly unknown[];
+
+/** An object of the response, keyed by alias. */
+export type ResponseObject = Record<string | symbol, unknown>;
+
+/** An SQL expression that gives one JSON array, and the way to read it. */
+export interface Plan {
+  readonly sql: Sql;
+  readonly read: Reader;
+  /** How many rows the array holds. */
+  readonly count: (values: Values) => number;
+}
+
+/** A plan for the field at `path` that runs as a statement. */
+export interface Query extends Plan {
+  readonly path: string;
+}
+
+/** A query that gives, for an array of keys, an array with the plan's value or null for each. */
+export interface Batch extends Query {
+  readonly keys: Parameter;
+}
+
+/** What readers need from the request that they serve. */
+export interface ReadContext {
+  readonly bindings: Bindings;
+  /** Set when a value does not fit its type, which is then for graphql-js to report. */
+  irregular: boolean;
+  /** Loads the batch's value for `key`, and stores it in the object. */
+  fill(object: ResponseObject, name: string, batch: Batch, key: string): void;
+}
+
+/** Turns what a statement returned into a part of the response. */
+export type Reader = (values: Values, context: ReadContext) => unknown;
+
+/** A reader that may leave its value in `parent` later. */
+export type FieldReader = (values: Values, context: ReadContext, parent: ResponseObject) => unknown;
+
+/** Reads an object of the selected fields, in the order of the selection. */
+export function objectReader(
+  planning: Planning,
+  parent: Selected,
+  planField: (field: Selected) => FieldReader,
+  type = objectTypeOf(parent),
+): (values: Values, context: ReadContext) => ResponseObject {
+  const fields = subfields(planning, parent, type).map((field) => ({
+    key: field.key,
+    required: field.required,
+    read: field.name === '__typename' ? () => type.name : planField(field),
+  }));
+  // Plain objects are faster, but would swallow this one alias.
+  const bare = fields.some(({ key }) => key === '__proto__');
+  return (values, context) => {
+    const object = (bare ? Object.create(null) : {}) as ResponseObject;
+    for (const { key, required, read } of fields) {
+      const value = (object[key] = read(values, context, object));
+      if (value === null && required) context.irregular = true;
+    }
+    return object;
+  };
+}
+
+/** Adds a scalar to the projection, and reads it back as the caller sees it. */
+export function valueReader(projection: Projection, value: Sql, codec: Codec): Reader {
+  const index = projection.add(codec.select(value));
+  const { decode, kind, encode } = codec;
+  // JSON can carry a wider integer than GraphQL can, a NaN as text, and a label that no enum has.
+  const checked = kind === 'int' || kind === 'float' || kind === 'enum';
+  if (!decode && !checked) return (values) => values[index];
+  return (values, context) => {
+    const stored = values[index];
+    if (stored === null) return null;
+    const decoded = decode?.(stored as string) ?? stored;
+    if (checked && encode(decoded) === undefined) context.irregular = true;
+    return decoded;
+  };
+}
+
+/** Adds a nested array, or null, to the projection. */
+export function nestedReader(projection: Projection, value: Sql, read: Reader): Reader {
+  const index = projection.add(value);
+  return (values, context) => (values[index] ? read(values[index] as Values, context) : null);
+}

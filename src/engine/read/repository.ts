@@ -1,0 +1,167 @@
+import { assertObjectType } from 'graphql';
+import { owns, type Entity, type Field, type Relation, type StoredField } from '../model/model.js';
+import type { Filter } from '../model/resource.js';
+import { relatedTo, Row, type Related } from '../model/row.js';
+import { and, sql, type Sql } from '../sql.js';
+import { planBatch, planLookUp } from './batch.js';
+import { given } from './conditions.js';
+import { planAggregate } from './planAggregate.js';
+import { planConnection } from './planConnection.js';
+import { planGroups } from './planGroups.js';
+import { planInstance } from './planInstance.js';
+import { Projection } from './projection.js';
+import {
+  nestedReader,
+  objectReader,
+  valueReader,
+  type Batch,
+  type FieldReader,
+  type Plan,
+  type Query,
+  type Reader,
+} from './reader.js';
+import { subfields, type Planning, type Selected } from './selection.js';
+import { sortKeys } from './sortKeys.js';
+import { sqlArguments } from './sqlArguments.js';
+
+/** Where a row of the response keeps its entity instance, for hand-written resolvers. */
+export const INSTANCE = Symbol('instance');
+
+/**
+ * Builds the statements that read one entity. Only selected columns are read, and to-one relations,
+ * counts, aggregates and computed fields ride along. The rows of a list within a list do not: they
+ * are a batch, which one statement loads for all parents.
+ */
+export class ReadRepository {
+  /** `inList` says that its rows are reached through a list, and not by a look-up alone. */
+  constructor(
+    private readonly planning: Planning,
+    private readonly entity: Entity,
+    private readonly inList = false,
+  ) {}
+
+  /** A root list. */
+  findPage(selected: Selected): Query {
+    const row = new Row(this.entity);
+    const rows = { row, from: row.from, on: this.planning.conditions.visible(row) };
+    return { ...this.page(selected, rows), path: selected.path };
+  }
+
+  /** Look-ups by a unique field. */
+  findBy(field: StoredField, selected: Selected): Batch {
+    return planLookUp(this.planning.conditions, field, selected.path, (row, projection) =>
+      this.row(selected, row, projection),
+    );
+  }
+
+  private page(selected: Selected, all: Related, via?: Relation): Plan {
+    const { planning, entity } = this;
+    const { conditions } = planning;
+    const { row, from } = all;
+    const { where, orderBy } = selected.args as {
+      where?: Filter | null;
+      orderBy?: Filter[] | null;
+    };
+    const on = and([all.on, conditions.matches(row, where, ['where'])]);
+    const order = (orderBy ?? []).filter((entry) => given(entry).length > 0);
+    const listed = new ReadRepository(planning, entity, true);
+    return planConnection(planning, selected, {
+      alias: row.alias,
+      from: () => from,
+      where: on,
+      keys: sortKeys(conditions, row, orderBy ?? [], via !== undefined && owns(via)),
+      order: [entity.name, order],
+      planNode: (node, projection) => listed.row(node, row, projection),
+      planAggregate: (field, totals) => planAggregate(planning, field, row, totals),
+      planGroups: (field) =>
+        planGroups(planning, field, { row, from, on }, (...target) => listed.include(...target)),
+    });
+  }
+
+  private row(selected: Selected, row: Row, projection: Projection): Reader {
+    const { planning, entity } = this;
+    const type = assertObjectType(planning.schema.getType(entity.name));
+    let readInstance: Reader | undefined;
+    const planField = (field: Selected): FieldReader => {
+      if (!entity.resolved.has(field.name)) return this.member(field, row, projection);
+      planning.resolvers = true;
+      readInstance ??= planInstance(planning.conditions, row, projection);
+      return () => undefined;
+    };
+    const read = objectReader(planning, selected, planField, type);
+    const instance = readInstance;
+    if (!instance) return read;
+    return (values, context) =>
+      Object.assign(read(values, context), { [INSTANCE]: instance(values, context) });
+  }
+
+  private member(selected: Selected, row: Row, projection: Projection): FieldReader {
+    const relation = this.entity.relations.get(selected.name);
+    if (relation?.toMany) return this.children(selected, relation, row, projection);
+    if (relation) {
+      const key = relation.kind === 'reference' ? row.value(relation.name) : row.id;
+      return this.include(selected, relation, key, projection);
+    }
+    const field = this.entity.fields.get(selected.name) as Field;
+    const value = this.planning.conditions.value(row, field, sqlArguments(selected, field));
+    return valueReader(projection, value, field.codec);
+  }
+
+  private include(
+    selected: Selected,
+    relation: Relation,
+    key: Sql,
+    projection: Projection,
+  ): Reader {
+    const { row, from, on } = this.related(key, relation);
+    const included = new Projection();
+    const read = new ReadRepository(this.planning, relation.target, this.inList).row(
+      selected,
+      row,
+      included,
+    );
+    return nestedReader(
+      projection,
+      sql`(SELECT ${included.toSql()} FROM ${from} WHERE ${on})`,
+      read,
+    );
+  }
+
+  private children(
+    selected: Selected,
+    relation: Relation,
+    row: Row,
+    projection: Projection,
+  ): FieldReader {
+    const { planning } = this;
+    const pageOf = (parent: Sql): Plan =>
+      new ReadRepository(planning, relation.target).page(
+        selected,
+        this.related(parent, relation),
+        relation,
+      );
+    // Under a look-up there is nothing to batch, and a second statement would only add a round trip.
+    if (!this.inList || !selectsRows(planning, selected)) {
+      const page = pageOf(row.id);
+      return nestedReader(projection, page.sql, page.read);
+    }
+    planning.batches += 1;
+    const batch = planBatch(selected.path, this.entity.primaryCodec.sqlType, pageOf);
+    const place = projection.add(sql`${row.id}::text`);
+    return (values, context, parent) => {
+      context.fill(parent, selected.key, batch, values[place] as string);
+    };
+  }
+
+  private related(key: Sql, relation: Relation): Related {
+    const related = relatedTo(key, relation);
+    return {
+      ...related,
+      on: and([related.on, this.planning.conditions.visible(related.row, relation)]),
+    };
+  }
+}
+
+function selectsRows(planning: Planning, connection: Selected): boolean {
+  return subfields(planning, connection).some(({ name }) => name === 'nodes' || name === 'edges');
+}

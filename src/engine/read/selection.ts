@@ -1,0 +1,78 @@
+import {
+  assertObjectType,
+  getArgumentValues,
+  getNamedType,
+  isNonNullType,
+  TypeNameMetaFieldDef,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql';
+import { collectSubfields } from 'graphql/execution/collectFields.js';
+import { ServiceError } from '../errors.js';
+import type { Limits } from '../limits/limits.js';
+import type { Conditions } from './conditions.js';
+
+/** What one plan is made from, and what making it finds out. */
+export interface Planning {
+  readonly schema: GraphQLSchema;
+  readonly fragments: Readonly<Record<string, FragmentDefinitionNode>>;
+  /** Scalars are deferred, unless they shape the plan. */
+  readonly variables: Readonly<Record<string, unknown>>;
+  readonly conditions: Conditions;
+  readonly limits: Limits;
+  /** How many nested lists need a statement of their own. */
+  batches: number;
+  /** Whether a hand-written resolver is selected. */
+  resolvers: boolean;
+}
+
+/** A selected field, with fragments merged and directives applied. */
+export interface Selected {
+  /** Its name in the response. */
+  readonly key: string;
+  readonly name: string;
+  readonly path: string;
+  readonly args: Readonly<Record<string, unknown>>;
+  readonly required: boolean;
+  readonly definition: GraphQLField<unknown, unknown>;
+  readonly nodes: readonly FieldNode[];
+}
+
+export function select(
+  { variables }: Planning,
+  parentType: GraphQLObjectType,
+  nodes: readonly FieldNode[],
+  path: string,
+): Selected {
+  const [node] = nodes as [FieldNode];
+  const name = node.name.value;
+  const definition = parentType.getFields()[name] ?? TypeNameMetaFieldDef;
+  let args;
+  try {
+    args = getArgumentValues(definition, node, variables);
+  } catch (error) {
+    // Validation lets a variable with a default be null where an argument may not be.
+    throw new ServiceError('BAD_USER_INPUT', (error as Error).message);
+  }
+  const key = node.alias?.value ?? name;
+  return { key, name, path, args, required: isNonNullType(definition.type), definition, nodes };
+}
+
+export function objectTypeOf({ definition }: Selected): GraphQLObjectType {
+  return assertObjectType(getNamedType(definition.type));
+}
+
+export function subfields(
+  planning: Planning,
+  parent: Selected,
+  type = objectTypeOf(parent),
+): Selected[] {
+  const { schema, fragments, variables } = planning;
+  const collected = collectSubfields(schema, fragments, variables, type, parent.nodes);
+  return [...collected].map(([key, nodes]) =>
+    select(planning, type, nodes, `${parent.path}.${key}`),
+  );
+}

@@ -1,0 +1,137 @@
+import { badInput, type InputPath } from '../errors.js';
+import { INT, type Codec } from '../model/codec.js';
+import type { Field, Relation } from '../model/model.js';
+import type { Filter } from '../model/resource.js';
+import type { Row } from '../model/row.js';
+import { sql, TRUE, type Sql } from '../sql.js';
+import { given, type Conditions } from './conditions.js';
+
+export const DIRECTIONS = {
+  ASC: { descending: false, nullsFirst: false },
+  DESC: { descending: true, nullsFirst: true },
+  ASC_NULLS_FIRST: { descending: false, nullsFirst: true },
+  DESC_NULLS_LAST: { descending: true, nullsFirst: false },
+} as const;
+
+type Direction = keyof typeof DIRECTIONS;
+
+export interface SortKey {
+  readonly value: Sql;
+  readonly codec: Codec;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  readonly nullable: boolean;
+  /** An index can serve a `column` of the row itself. A `computed` value may cost a subquery. */
+  readonly origin: 'column' | 'joined' | 'computed';
+  /** What the statement must join for `value`. */
+  readonly joins: readonly Sql[];
+}
+
+/**
+ * A total order: `orderBy`, or the entity's default, and then the primary key. `ownerFixed` says
+ * that all rows have the same owner.
+ */
+export function sortKeys(
+  conditions: Conditions,
+  row: Row,
+  orderBy: readonly Filter[],
+  ownerFixed: boolean,
+): SortKey[] {
+  const { id, key, owner, options } = row.entity;
+  const fallback = options.defaultOrder ?? options.position;
+  let entries = orderBy;
+  let keys = orderBy.flatMap(
+    (entry, index) => sortKey(conditions, row, entry, ['orderBy', index]) ?? [],
+  );
+  if (keys.length === 0 && fallback) {
+    entries = [{ [fallback]: 'ASC' }];
+    keys = entries.flatMap((entry) => sortKey(conditions, row, entry, []) ?? []);
+  }
+
+  // A unique key leaves no ties, and its own index can then serve the whole order.
+  const sorted = (name: string): boolean =>
+    entries.some((entry) => typeof entry[name] === 'string');
+  const unique =
+    key.length > 0 && key.every((part) => sorted(part.name) || (ownerFixed && part === owner));
+  if (unique || sorted(id.name)) return keys;
+  // Ties follow the last key's direction, so that one index serves both directions.
+  return [...keys, fieldKey(conditions, row, id, keys.at(-1)?.descending ? 'DESC' : 'ASC')];
+}
+
+function sortKey(
+  conditions: Conditions,
+  row: Row,
+  entry: Filter,
+  path: InputPath,
+): SortKey | undefined {
+  const [first, second] = given(entry);
+  if (!first) return undefined;
+  if (second) {
+    throw badInput(
+      path,
+      'oneKey',
+      'Give one field in each object, and list the objects by priority.',
+    );
+  }
+  const [name, value] = first;
+  const field = row.entity.fields.get(name);
+  if (field) return fieldKey(conditions, row, field, value as Direction);
+  const relation = row.entity.relations.get(name);
+  if (!relation) throw badInput(path, 'field', `${row.entity.name} has no field "${name}".`);
+  if (!relation.toMany)
+    return joinedKey(conditions, row, relation, value as Filter, [...path, name]);
+
+  const { count, where } = value as { count: Direction; where?: Filter | null };
+  return {
+    ...DIRECTIONS[count],
+    value: conditions.count(row, relation, where, [...path, name, 'where']),
+    codec: INT,
+    nullable: false,
+    origin: 'computed',
+    joins: [],
+  };
+}
+
+function fieldKey(conditions: Conditions, row: Row, field: Field, direction: Direction): SortKey {
+  const hideable = field.options.read !== undefined && conditions.role !== 'admin';
+  return {
+    ...DIRECTIONS[direction],
+    value: conditions.value(row, field),
+    codec: field.codec,
+    nullable: field.nullable || hideable,
+    origin: field.column && !hideable ? 'column' : 'computed',
+    joins: [],
+  };
+}
+
+function joinedKey(
+  conditions: Conditions,
+  row: Row,
+  relation: Relation,
+  entry: Filter,
+  path: InputPath,
+): SortKey | undefined {
+  const { row: target, from, on } = conditions.related(row, relation);
+  const key = sortKey(conditions, target, entry, path);
+  if (!key) return undefined;
+  const certain =
+    relation.kind === 'reference' &&
+    !relation.column.nullable &&
+    conditions.visible(target, relation) === TRUE;
+  const computed = key.origin === 'computed';
+  return {
+    ...key,
+    // A missing row has no count: that is null, not zero.
+    value:
+      computed && !certain
+        ? sql`CASE WHEN ${target.id} IS NOT NULL THEN ${key.value} END`
+        : key.value,
+    nullable: key.nullable || !certain,
+    origin: computed ? 'computed' : 'joined',
+    joins: [sql` LEFT JOIN ${from} ON ${on}`, ...key.joins],
+  };
+}
+
+export function reversed(keys: readonly SortKey[]): SortKey[] {
+  return keys.map((key) => ({ ...key, descending: !key.descending, nullsFirst: !key.nullsFirst }));
+}

@@ -1,0 +1,78 @@
+import type { Entity } from '../model/model.js';
+import { Row } from '../model/row.js';
+import { Conditions } from '../read/conditions.js';
+
+export const CHANNEL = 'nplusnone';
+
+/** Past this many rows of a type, a transaction announces only that events were lost. */
+export const MAX_EVENTS = 1_000;
+
+/** PostgreSQL takes payloads under 8,000 bytes. */
+const MAX_PAYLOAD_BYTES = 7_800;
+
+export type ChangeKind = 'CREATED' | 'UPDATED' | 'DELETED';
+
+/** A deleted row comes with the columns that decide who could see it. */
+export type ChangeEvent = readonly [
+  kind: ChangeKind,
+  id: string,
+  image?: readonly (string | null)[],
+];
+
+/** What travels between instances. Without events, it says that some were lost. */
+export interface Notice {
+  readonly type: string;
+  readonly events?: readonly ChangeEvent[];
+}
+
+/** The columns that the entity's read rule looks at. */
+export function imageColumns(entity: Entity): string[] {
+  const row = new Row(entity);
+  return new Conditions('user').visible(row).columnsOf(row.alias);
+}
+
+/** The net effect of one transaction on each row that can be subscribed to. */
+export class ChangeLog {
+  private readonly byEntity = new Map<Entity, Map<string, ChangeEvent> | 'lost'>();
+
+  record(entity: Entity, event: ChangeEvent): void {
+    if (!entity.options.subscription) return;
+    const events = this.byEntity.get(entity) ?? new Map<string, ChangeEvent>();
+    if (events === 'lost') return;
+    const [kind, id] = event;
+    if (events.get(id)?.[0] !== 'CREATED') events.set(id, event);
+    else if (kind === 'DELETED') events.delete(id);
+    this.byEntity.set(entity, events.size > MAX_EVENTS ? 'lost' : events);
+  }
+
+  /** Records the first rows of a bulk write, which returns one more than a log takes. */
+  recordBulk(entity: Entity, events: readonly ChangeEvent[]): void {
+    for (const event of events) this.record(entity, event);
+    if (entity.options.subscription && events.length > MAX_EVENTS)
+      this.byEntity.set(entity, 'lost');
+  }
+
+  payloads(): string[] {
+    return [...this.byEntity].flatMap(([{ name: type }, events]) =>
+      (events === 'lost' ? [{ type }] : pack(type, events.values())).map((notice) =>
+        JSON.stringify(notice),
+      ),
+    );
+  }
+}
+
+function pack(type: string, events: Iterable<ChangeEvent>): Notice[] {
+  const notices: { type: string; events: ChangeEvent[] }[] = [];
+  let room = 0;
+  for (const event of events) {
+    const size = Buffer.byteLength(JSON.stringify(event)) + 1;
+    if (size > MAX_PAYLOAD_BYTES) return [{ type }];
+    if (size > room) {
+      notices.push({ type, events: [] });
+      room = MAX_PAYLOAD_BYTES;
+    }
+    notices.at(-1)?.events.push(event);
+    room -= size;
+  }
+  return notices;
+}

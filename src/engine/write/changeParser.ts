@@ -1,0 +1,187 @@
+import { ServiceError, type InputPath, type Issue } from '../errors.js';
+import type { Stored } from '../model/codec.js';
+import {
+  isStored,
+  keyField,
+  owns,
+  type Attribute,
+  type Entity,
+  type Inverse,
+  type Junction,
+  type StoredField,
+} from '../model/model.js';
+import { min } from '../model/valueRules.js';
+import { given } from '../read/conditions.js';
+import {
+  emptyChange,
+  emptyEdit,
+  numberRows,
+  type Change,
+  type LinkEdit,
+  type OwnedEdit,
+  type Ref,
+} from './change.js';
+
+export type Input = Readonly<Record<string, unknown>>;
+
+const FIRST_POSITION = min(1);
+
+/** Turns inputs and patches into changes, and collects every rule that they break. */
+export class ChangeParser {
+  private readonly issues: Issue[] = [];
+  private readonly refs = new Map<StoredField, Map<Stored, Ref>>();
+
+  /** In an input, null for a field that cannot be null counts as absent. In a patch it is a fault. */
+  change(entity: Entity, input: Input, path: InputPath, kind: 'input' | 'patch'): Change {
+    const change = emptyChange(entity, path);
+    for (const [name, value] of Object.entries(input)) {
+      if (value !== undefined) this.member(change, name, value, kind);
+    }
+    this.precheck(change);
+    return change;
+  }
+
+  /** The primary key in a global id. */
+  id(entity: Entity, id: unknown, path: InputPath): string {
+    return String(this.encode(entity.id, id, path));
+  }
+
+  /** Throws what was found, or returns the rows to look up. */
+  finish(): Ref[] {
+    if (this.issues.length > 0) throw ServiceError.of('BAD_USER_INPUT', this.issues);
+    return [...this.refs.values()].flatMap((refs) => [...refs.values()]);
+  }
+
+  private member(change: Change, name: string, value: unknown, kind: 'input' | 'patch'): void {
+    const { entity } = change;
+    const path = [...change.path, name];
+    const member = entity.fields.get(name) ?? entity.relations.get(name);
+    if (member === entity.id && kind === 'input') {
+      if (value !== null) change.id = this.id(entity, value, path);
+    } else if (
+      member?.kind === 'reference' ||
+      (member?.kind === 'field' && member.writable && isStored(member))
+    ) {
+      if (value !== null) change.values.set(member, this.value(member, value, path));
+      else if (member.column.nullable) change.values.set(member, null);
+      else if (kind === 'patch') this.fail(path, 'required', 'Must not be null.');
+    } else if (member?.kind === 'junction' && member.writable) {
+      const edit = value ?? (kind === 'patch' ? [] : undefined);
+      if (edit) change.links.set(member, this.linkEdit(member, edit, path));
+    } else if (member?.kind === 'inverse' && owns(member)) {
+      if (value === null && member.toMany) {
+        // Clearing by null would let one unset form field delete every child.
+        if (kind === 'patch') this.fail(path, 'required', 'Must not be null; set: [] deletes all.');
+      } else change.owned.set(member, this.ownedEdit(member, value, path, kind));
+    } else this.fail(path, 'unknown', `${entity.name} has no such field to write.`);
+  }
+
+  private value(attribute: Attribute, value: unknown, path: InputPath): Stored | Ref {
+    if (attribute.kind === 'reference') return this.ref(attribute.target, value as Input, path);
+    const stored = attribute.codec.encode(value);
+    if (stored === undefined) return this.encode(attribute, value, path);
+    const positional = attribute.name === attribute.entity.options.position;
+    for (const rule of positional ? [FIRST_POSITION, ...attribute.rules] : attribute.rules) {
+      if (!rule.holds(stored)) this.fail(path, rule.name, rule.message);
+    }
+    return stored;
+  }
+
+  private ref(target: Entity, input: Input, path: InputPath): Ref {
+    const [[name, value] = [], other] = given(input);
+    const field = [target.id, keyField(target)].find((candidate) => candidate?.name === name);
+    if (!field || other) {
+      this.fail(path, 'oneOf', `Name the ${target.name} by its id or by its key.`);
+      return { field: target.id, key: '', paths: [] };
+    }
+    const key = this.encode(field, value, [...path, field.name]);
+    const known = this.refs.get(field) ?? new Map<Stored, Ref>();
+    const ref = known.get(key) ?? { field, key, paths: [] };
+    this.refs.set(field, known.set(key, ref));
+    ref.paths.push(path);
+    return ref;
+  }
+
+  private linkEdit({ target }: Junction, value: object, path: InputPath): LinkEdit {
+    const refs = (list: unknown, ...steps: string[]): Ref[] =>
+      items(list, [...path, ...steps], (item: Input, at) => this.ref(target, item, at));
+    if (Array.isArray(value)) return { add: refs(value), remove: [], exclusive: true };
+    const { add, remove, set } = this.operations(value as Input, path);
+    if (set) return { add: refs(set, 'set'), remove: [], exclusive: true };
+    return { add: refs(add, 'add'), remove: refs(remove, 'remove'), exclusive: false };
+  }
+
+  private ownedEdit(
+    { target, toMany }: Inverse,
+    value: unknown,
+    path: InputPath,
+    kind: 'input' | 'patch',
+  ): OwnedEdit {
+    const inputs = (list: unknown, ...steps: string[]): Change[] =>
+      items(list, [...path, ...steps], (item: Input, at) => this.change(target, item, at, 'input'));
+    if (!toMany) {
+      const merge = value === null ? [] : [this.change(target, value as Input, path, kind)];
+      return { ...emptyEdit(path, value === null), merge };
+    }
+    if (Array.isArray(value)) {
+      // A plain list is the whole list, so sending it again must match the same rows.
+      const merge = inputs(value);
+      if (target.options.position) numberRows(merge, 0);
+      return { ...emptyEdit(path, true), merge };
+    }
+    const operations = this.operations(value as Input, path);
+    return {
+      ...emptyEdit(path, operations.set !== undefined),
+      merge: inputs(operations.set, 'set'),
+      create: inputs(operations.create, 'create'),
+      update: items(operations.update, [...path, 'update'], ({ id, patch }: Input, at) => ({
+        ...this.change(target, patch as Input, [...at, 'patch'], 'patch'),
+        id: this.id(target, id, [...at, 'id']),
+      })),
+      delete: items(operations.delete, [...path, 'delete'], (id, at) =>
+        emptyChange(target, at, this.id(target, id, at)),
+      ),
+    };
+  }
+
+  private operations(input: Input, path: InputPath): Input {
+    const operations = Object.fromEntries(given(input));
+    if (operations.set && Object.keys(operations).length > 1) {
+      this.fail([...path, 'set'], 'oneOf', 'Give either set or the other operations.');
+    }
+    return operations;
+  }
+
+  private precheck({ entity, values, path }: Change): void {
+    const valueOf = (name: string): unknown =>
+      values.get((entity.fields.get(name) ?? entity.relations.get(name)) as Attribute);
+    for (const { field, precheck, rule, message } of Object.values(
+      entity.options.constraints ?? {},
+    )) {
+      if (!precheck) continue;
+      const [value, other] = [valueOf(field), valueOf(precheck.against)];
+      if (value !== undefined && other !== undefined && !precheck.holds(value, other)) {
+        this.fail([...path, field], rule, message);
+      }
+    }
+  }
+
+  /** A value that fails is never used, as `finish` throws first. */
+  private encode({ codec }: StoredField, value: unknown, path: InputPath): Stored {
+    const stored = codec.encode(value);
+    if (stored === undefined) this.fail(path, codec.kind, `Expected ${codec.expected}.`);
+    return stored ?? String(value);
+  }
+
+  private fail(path: InputPath, rule: string, message: string): void {
+    this.issues.push({ path, rule, message });
+  }
+}
+
+function items<Result>(
+  list: unknown,
+  path: InputPath,
+  parse: (item: never, path: InputPath) => Result,
+): Result[] {
+  return ((list ?? []) as never[]).map((item, index) => parse(item, [...path, index]));
+}

@@ -1,0 +1,66 @@
+import { hash } from 'node:crypto';
+import type { DataSource } from 'typeorm';
+import { badInput, ServiceError } from '../errors.js';
+import { tableOf } from '../model/columns.js';
+import { sql, type Sql } from '../sql.js';
+import { IdempotencyRecord } from './idempotencyRecord.js';
+import type { Transaction } from './transaction.js';
+
+const MAX_KEY_LENGTH = 255;
+const STEP = { path: 'Idempotency-Key', size: 1 };
+
+/** One request's `Idempotency-Key`. Its record lives and dies with the transaction that it guards. */
+export class IdempotencyKey {
+  private readonly table: Sql;
+  private readonly key: string;
+  private readonly requestHash: string;
+
+  constructor(dataSource: DataSource, username: string | undefined, key: string, request: unknown) {
+    const path = ['Idempotency-Key'];
+    if (!dataSource.hasMetadata(IdempotencyRecord)) {
+      throw badInput(path, 'unsupported', 'This service keeps no idempotency records.');
+    }
+    if (username === undefined) {
+      // Anonymous callers would share their keys, and so their responses.
+      throw new ServiceError('UNAUTHENTICATED', 'An Idempotency-Key needs a token.');
+    }
+    if (key.length === 0 || key.length > MAX_KEY_LENGTH) {
+      throw badInput(path, 'maxLength', `Must have 1 to ${MAX_KEY_LENGTH} characters.`);
+    }
+    this.table = tableOf(dataSource.getMetadata(IdempotencyRecord));
+    this.key = hash('sha256', JSON.stringify([username, key]), 'base64url');
+    this.requestHash = hash('sha256', JSON.stringify(request), 'base64url');
+  }
+
+  /** Takes the key, or returns the response that it already got. A racing retry waits here. */
+  async claim(transaction: Transaction): Promise<unknown> {
+    const claimed = await transaction.run(
+      sql`INSERT INTO ${this.table} AS record (key, request_hash, expires_at)
+        VALUES (${this.key}, ${this.requestHash}, now() + interval '24 hours')
+        ON CONFLICT (key) DO UPDATE
+        SET request_hash = excluded.request_hash, expires_at = excluded.expires_at
+        WHERE record.expires_at <= now()
+        RETURNING 1`,
+      STEP,
+    );
+    if (claimed.length > 0) return undefined;
+
+    const [record] = await transaction.run<[requestHash: string, response: string]>(
+      sql`SELECT request_hash, response FROM ${this.table} WHERE key = ${this.key}`,
+      STEP,
+    );
+    if (record?.[0] === this.requestHash) return JSON.parse(record[1]);
+    throw new ServiceError('CONFLICT', 'This Idempotency-Key was used for a different request.');
+  }
+
+  /** Each new record sweeps out some expired ones, so the table needs no job of its own. */
+  async keep(transaction: Transaction, response: unknown): Promise<void> {
+    await transaction.run(
+      sql`WITH swept AS (
+          DELETE FROM ${this.table} WHERE key = ANY (ARRAY(
+            SELECT key FROM ${this.table} WHERE expires_at <= now() LIMIT 20 FOR UPDATE SKIP LOCKED)))
+        UPDATE ${this.table} SET response = ${JSON.stringify(response)} WHERE key = ${this.key}`,
+      STEP,
+    );
+  }
+}

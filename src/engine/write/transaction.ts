@@ -1,0 +1,85 @@
+import type { UnitOfWork } from '../../database/unitOfWork.js';
+import { Bindings } from '../bindings.js';
+import type { Caller } from '../caller.js';
+import type { Entity, Model } from '../model/model.js';
+import { bind, print, sql, type Sql } from '../sql.js';
+import type { Change } from './change.js';
+import { ChangeLog, CHANNEL } from './changeLog.js';
+import { constraintError } from './constraintError.js';
+
+/** A larger statement is planned each time: its tables may be growing fast, as in an import. */
+const MAX_PREPARED_ROWS = 100;
+
+/** Another transaction got in between two steps. Running the whole one again settles it. */
+export class WriteRaceError extends Error {
+  override readonly name = 'WriteRaceError';
+}
+
+export interface Step {
+  readonly path: string;
+  /** How many rows the statement is given. */
+  readonly size: number;
+  /** What it inserts or updates, which a violated constraint is blamed on. */
+  readonly writes?: readonly Change[];
+}
+
+/** The writes of one unit of work: it runs them, explains their failures and announces them. */
+export class Transaction {
+  readonly log = new ChangeLog();
+
+  /** The last rows written of each entity. */
+  private readonly written = new Map<Entity, readonly Change[]>();
+  private readonly bindings: Bindings;
+  private failure?: { readonly error: unknown };
+
+  constructor(
+    readonly work: UnitOfWork,
+    private readonly model: Model,
+    readonly caller?: Caller,
+  ) {
+    this.bindings = new Bindings(caller);
+  }
+
+  async run<Row extends unknown[]>(
+    statement: Sql,
+    { path, size, writes = [] }: Step,
+  ): Promise<Row[]> {
+    const printed = print(statement);
+    const values = bind(printed, this.bindings);
+    const [first] = writes;
+    if (first) this.written.set(first.entity, writes);
+    try {
+      return await this.work.query<Row>({
+        text: printed.text,
+        values,
+        path,
+        recurs: size <= MAX_PREPARED_ROWS,
+      });
+    } catch (error) {
+      throw (
+        constraintError(error, this.model, new Map(first ? [[first.entity, writes]] : [])) ?? error
+      );
+    }
+  }
+
+  /** Makes `commit` fail with this error. */
+  doom(error: unknown): void {
+    this.failure ??= { error };
+  }
+
+  /** Deferred constraints fail here. PostgreSQL delivers the notices only if the commit succeeds. */
+  async commit(): Promise<string | undefined> {
+    if (this.failure) throw this.failure.error;
+    const payloads = this.log.payloads();
+    const notify = sql`SELECT pg_notify(${CHANNEL}, payload) FROM unnest(${payloads}::text[]) payload`;
+    try {
+      const [, position] = await Promise.all([
+        payloads.length > 0 ? this.run(notify, { path: 'events', size: 1 }) : undefined,
+        this.work.commit(),
+      ]);
+      return position;
+    } catch (error) {
+      throw constraintError(error, this.model, this.written) ?? error;
+    }
+  }
+}

@@ -1,0 +1,139 @@
+import type { InputPath } from '../errors.js';
+import { attributes, type Entity } from '../model/model.js';
+import type { Filter, Guard } from '../model/resource.js';
+import { Row } from '../model/row.js';
+import { Alias, and, EMPTY, join, or, sql, TRUE } from '../sql.js';
+import { storedValue, type Change } from './change.js';
+import { MAX_EVENTS } from './changeLog.js';
+import { enforce, notFound } from './checks.js';
+import { givenColumns, InputTable, INTEGER_TYPE, namedRows } from './inputTable.js';
+import { WriteRaceError } from './transaction.js';
+import { differs, touchAssignments, updateStatement } from './updateStatement.js';
+import type { Writing } from './writing.js';
+
+/** Updates and locks rows by id. Returns the guards that freeze each row's owned relations. */
+export async function updateRows(
+  writing: Writing,
+  entity: Entity,
+  changes: readonly Change[],
+): Promise<Map<Change, Guard[]>> {
+  const frozen = new Map<Change, Guard[]>();
+  if (changes.length === 0) return frozen;
+  const { owner } = entity;
+  const old = new Row(entity);
+  const table = new InputTable(changes);
+  const values = givenColumns(
+    table,
+    attributes(entity).filter((attribute) => attribute !== owner),
+  );
+  const found = namedRows(table, old);
+  const versioned = changes.some(({ expectedVersion }) => expectedVersion !== undefined);
+  const columns = {
+    where: or([table.flag(needsLock), differs(old, values)]),
+    expectedVersion: versioned
+      ? table.column(INTEGER_TYPE, (change) => change.expectedVersion)
+      : undefined,
+    ruled: table.flag(({ passage }) => passage !== 'ownRules'),
+  };
+  const from = sql`${table.from} JOIN ${old.from} ON ${found}`;
+  const statement = updateStatement(writing, entity, {
+    ...columns,
+    old,
+    from,
+    values,
+    input: table.alias,
+    place: table.place,
+  });
+
+  const results = await writing.transaction.run<
+    [place: number, changed: boolean, verdict: number | null, frozen: boolean[]]
+  >(
+    sql`${statement.with} SELECT place::integer, changed, verdict, frozen FROM judged ORDER BY place`,
+    {
+      path: writing.path,
+      size: changes.length,
+      writes: changes.filter(({ values }) => values.size > 0),
+    },
+  );
+  for (const [place, changed, verdict, flags] of results) {
+    const change = changes[place - 1] as Change;
+    enforce(statement.checks, verdict, change.path);
+    change.outcome = changed ? 'updated' : 'unchanged';
+    frozen.set(
+      change,
+      statement.relationGuards.filter((_guard, index) => flags[index]),
+    );
+  }
+
+  const missing = changes.filter((change) => !change.outcome && needsLock(change));
+  if (missing.some(({ matched }) => matched))
+    throw new WriteRaceError('A matched row was deleted.');
+  if (missing.length > 0) throw notFound(missing);
+  for (const change of changes) change.outcome ??= 'unchanged';
+  return frozen;
+}
+
+function needsLock({ matched, owned, links }: Change): boolean {
+  return !matched || owned.size > 0 || links.size > 0;
+}
+
+/** Applies one patch to all rows that match, and returns how many it changed. */
+export async function updateMatching(
+  writing: Writing,
+  patch: Change,
+  filter: Filter,
+  filterPath: InputPath,
+): Promise<number> {
+  const { entity } = patch;
+  const { conditions, transaction } = writing;
+  const old = new Row(entity);
+  const values = new Map(
+    [...patch.values.keys()].map((attribute) => {
+      const value = sql`${storedValue(patch, attribute)}::${attribute.column.sqlType}`;
+      return [attribute, { value, given: TRUE }] as const;
+    }),
+  );
+  const where = and([conditions.matches(old, filter, filterPath), differs(old, values)]);
+  const source = {
+    old,
+    from: old.from,
+    where,
+    values,
+    input: new Alias('i'),
+    place: sql`1`,
+    ruled: TRUE,
+  };
+  const statement = updateStatement(writing, entity, source);
+
+  const results = await transaction.run<[id: string, verdict: number | null, count: string]>(
+    sql`${statement.with} SELECT id::text, verdict, (SELECT count(*) FROM judged) FROM judged
+      ORDER BY verdict LIMIT ${MAX_EVENTS + 1}`,
+    { path: writing.path, size: Infinity, writes: [patch] },
+  );
+  enforce(statement.checks, results[0]?.[1] ?? null, patch.path);
+  transaction.log.recordBulk(
+    entity,
+    results.map(([id]) => ['UPDATED', id]),
+  );
+  return Number(results[0]?.[2] ?? 0);
+}
+
+/** Raises the version of rows whose parts have changed. */
+export async function touchRows(
+  writing: Writing,
+  entity: Entity,
+  changes: readonly Change[],
+): Promise<void> {
+  const row = new Row(entity);
+  const assignments = touchAssignments(row);
+  if (changes.length === 0 || assignments.length === 0) return;
+  // An import passes through an owner once for each chunk of its children, and may have made it.
+  const once = changes.every(({ passage }) => passage)
+    ? sql` AND ${row.alias.column('xmin')} <> pg_current_xact_id()::xid`
+    : EMPTY;
+  await writing.transaction.run(
+    sql`UPDATE ${row.from} SET ${join(assignments)}
+      WHERE ${row.id} = ANY (${changes.map(({ id }) => id)}::${entity.id.column.sqlType}[])${once}`,
+    { path: writing.path, size: changes.length },
+  );
+}

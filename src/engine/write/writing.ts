@@ -1,0 +1,14 @@
+import type { Caller } from '../caller.js';
+import type { Conditions } from '../read/conditions.js';
+import type { Transaction } from './transaction.js';
+
+/** Who writes, and how. Every step of a write takes it. */
+export interface Writing {
+  readonly transaction: Transaction;
+  readonly conditions: Conditions;
+  readonly caller: Caller | undefined;
+  /** Stores rows as they are given: guards do not apply, and nothing is stamped. */
+  readonly history: boolean;
+  /** The field that writes, for whoever watches the statements. */
+  readonly path: string;
+}

@@ -1,0 +1,47 @@
+import { Kind, type DefinitionNode, type FieldDefinitionNode } from 'graphql';
+import { exposedFields, type Entity, type Model } from '../model/model.js';
+import type { SdlIndex } from '../model/sdlIndex.js';
+import { connectionField } from './connectionTypes.js';
+import { member, parseFields } from './sdl.js';
+
+/** Turns an entity's lists into connections, and adds its id and the engine's own columns. */
+export function completeType(node: DefinitionNode, model: Model, sdl: SdlIndex): DefinitionNode {
+  if (node.kind !== Kind.OBJECT_TYPE_DEFINITION && node.kind !== Kind.OBJECT_TYPE_EXTENSION)
+    return node;
+  const entity = model.get(node.name.value);
+  if (!entity) return node;
+
+  const fields = (node.fields ?? []).flatMap((field) => {
+    const relation = entity.relations.get(field.name.value);
+    if (!relation?.toMany || !relation.exposed) return field;
+    const connection = parseFields([
+      connectionField(relation.description, relation.name, relation.target),
+    ]);
+    return connection.map((each) => ({ ...each, directives: field.directives }));
+  });
+  if (node.kind === Kind.OBJECT_TYPE_EXTENSION) return { ...node, fields };
+
+  const others = (node.interfaces ?? []).filter(({ name }) => name.value !== 'Node');
+  const nodeInterface = {
+    kind: Kind.NAMED_TYPE,
+    name: { kind: Kind.NAME, value: 'Node' },
+  } as const;
+  const implied = impliedFields(entity, sdl);
+  const isId = ({ name }: FieldDefinitionNode): boolean => name.value === 'id';
+  return {
+    ...node,
+    interfaces: entity.isNode ? [nodeInterface, ...others] : others,
+    fields: [...implied.filter(isId), ...fields, ...implied.filter((field) => !isId(field))],
+  };
+}
+
+function impliedFields(entity: Entity, sdl: SdlIndex): readonly FieldDefinitionNode[] {
+  const declared = sdl.objects.get(entity.name) ?? [];
+  return parseFields(
+    exposedFields(entity)
+      .filter(({ name }) => !declared.some((field) => field.name === name))
+      .map(({ description, name, codec, nullable }) =>
+        member(description, `${name}: ${codec.scalar}${nullable ? '' : '!'}`),
+      ),
+  );
+}

@@ -1,0 +1,137 @@
+import type { Entity } from '../model/model.js';
+import { upperFirst } from '../model/names.js';
+import { aggregatedFields, AGGREGATES, groupings, type Aggregate } from '../model/summaries.js';
+import { aggregateCodec } from '../read/planAggregate.js';
+import { definition, field, member } from './sdl.js';
+
+export const PAGE_INFO_SDL = definition('Where a page lies in its list.', 'type PageInfo', [
+  member('Whether rows follow the page.', 'hasNextPage: Boolean!'),
+  member('Whether rows precede the page.', 'hasPreviousPage: Boolean!'),
+  member("The first row's cursor; null on an empty page.", 'startCursor: String'),
+  member("The last row's cursor; null on an empty page.", 'endCursor: String'),
+]);
+
+const PAGE_ARGUMENTS = [
+  member('Takes this many rows from the start.', 'first: Int'),
+  member('Starts behind this cursor.', 'after: String'),
+  member('Takes this many rows from the end.', 'last: Int'),
+  member('Stops ahead of this cursor.', 'before: String'),
+  member('Skips this many rows first; with `last`, from the end.', 'offset: Int'),
+];
+
+const AGGREGATE_DESCRIPTIONS: Readonly<Record<Aggregate, string>> = {
+  sum: 'Sums; zero without rows.',
+  avg: 'Averages; null without rows.',
+  min: 'The smallest values; null without rows.',
+  max: 'The largest values; null without rows.',
+};
+
+export function connectionField(
+  description: string | undefined,
+  name: string,
+  { name: type }: Entity,
+): string {
+  const args = [
+    member('Keeps only these rows.', `where: ${type}Where`),
+    member('Sort keys, by priority. The id breaks ties.', `orderBy: [${type}OrderBy!]`),
+    ...PAGE_ARGUMENTS,
+  ];
+  return field(description, name, args, `${type}Connection!`);
+}
+
+export function connectionTypes(entity: Entity): string[] {
+  const { name } = entity;
+  const aggregates = AGGREGATES.filter(
+    (aggregate) => aggregatedFields(entity, aggregate).length > 0,
+  );
+  const aggregate = (over: string): string | false =>
+    aggregates.length > 0 && member(`Figures over ${over}.`, `aggregate: ${name}Aggregate!`);
+  const grouped = groupings(entity).length > 0;
+  const groupArguments = [
+    member('What the rows of a group have in common.', `by: [${name}GroupBy!]!`),
+    member('The zone whose days, months and years count. The default is UTC.', 'timeZone: String'),
+    ...PAGE_ARGUMENTS,
+  ];
+  return [
+    ...pageTypes(name, [
+      aggregate('all rows that pass `where`, whatever the page'),
+      grouped &&
+        field(
+          'All rows that pass `where` in groups, ordered by key.',
+          'groups',
+          groupArguments,
+          `${name}GroupConnection!`,
+        ),
+    ]),
+    ...(aggregates.length > 0 ? aggregateTypes(entity, aggregates) : []),
+    ...(grouped ? groupTypes(entity, aggregate('its rows')) : []),
+  ];
+}
+
+function pageTypes(node: string, more: readonly (string | false)[]): string[] {
+  return [
+    definition(`A page of ${node} rows.`, `type ${node}Connection`, [
+      member("The page's rows.", `nodes: [${node}!]!`),
+      member("The page's rows, each with its cursor.", `edges: [${node}Edge!]!`),
+      member('Where the page lies in the list.', 'pageInfo: PageInfo!'),
+      member('How many rows the list has, whatever the page.', 'totalCount: Int!'),
+      ...more,
+    ]),
+    definition(`One ${node} and its place in the list.`, `type ${node}Edge`, [
+      member('For `after` or `before`, with the same order.', 'cursor: String!'),
+      member('The row.', `node: ${node}!`),
+    ]),
+  ];
+}
+
+function aggregateTypes(entity: Entity, aggregates: readonly Aggregate[]): string[] {
+  const typeOf = (aggregate: Aggregate): string => `${entity.name}${upperFirst(aggregate)}`;
+  return [
+    definition(
+      `Figures over ${entity.name} rows.`,
+      `type ${entity.name}Aggregate`,
+      aggregates.map((each) => member(AGGREGATE_DESCRIPTIONS[each], `${each}: ${typeOf(each)}!`)),
+    ),
+    ...aggregates.map((each) =>
+      definition(
+        AGGREGATE_DESCRIPTIONS[each],
+        `type ${typeOf(each)}`,
+        aggregatedFields(entity, each).map((value) =>
+          member(
+            `The ${each} of \`${value.name}\`.`,
+            `${value.name}: ${aggregateCodec(each, value).scalar}${each === 'sum' ? '!' : ''}`,
+          ),
+        ),
+      ),
+    ),
+  ];
+}
+
+function groupTypes(entity: Entity, aggregate: string | false): string[] {
+  const { name } = entity;
+  const keys = groupings(entity).map(({ member: source, period, ...names }) => {
+    const whole = source.kind === 'reference' ? source.target.name : source.codec.scalar;
+    const what = period
+      ? `The ${period} of \`${source.name}\`, as its first day.`
+      : `The \`${source.name}\`.`;
+    return { ...names, what, type: period ? 'Date' : whole };
+  });
+  return [
+    definition(
+      `What ${name} rows can be grouped by.`,
+      `enum ${name}GroupBy`,
+      keys.map(({ what, value }) => member(what, value)),
+    ),
+    definition(
+      "What a group's rows have in common. A field that `by` does not name is null.",
+      `type ${name}GroupKey`,
+      keys.map((key) => member(key.what, `${key.name}: ${key.type}`)),
+    ),
+    definition(`${name} rows with one key.`, `type ${name}Group`, [
+      member('What its rows have in common.', `key: ${name}GroupKey!`),
+      member('How many rows it has.', 'count: Int!'),
+      aggregate,
+    ]),
+    ...pageTypes(`${name}Group`, []),
+  ];
+}

@@ -1,0 +1,73 @@
+import type { Codec } from '../model/codec.js';
+import { exposedFields, exposedRelations, type Entity } from '../model/model.js';
+import { definition, member } from './sdl.js';
+
+export const ORDER_DIRECTION_SDL = definition(
+  'The direction of a sort key.',
+  'enum OrderDirection',
+  [
+    member('Smallest first, null last.', 'ASC'),
+    member('Null first, then the largest.', 'DESC'),
+    member('Null first, then the smallest.', 'ASC_NULLS_FIRST'),
+    member('Largest first, null last.', 'DESC_NULLS_LAST'),
+  ],
+);
+
+export function scalarFilterType({ scalar, kind }: Codec): string {
+  const text = (description: string, name: string): string | false =>
+    kind === 'text' && member(`${description} this text, whatever the case.`, `${name}: String`);
+  return definition(
+    `Conditions on one ${scalar}. All that are given must hold.`,
+    `input ${scalar}Filter`,
+    [
+      member('Equals this.', `eq: ${scalar}`),
+      member('Differs from this, or is null.', `ne: ${scalar}`),
+      member('Is one of these.', `in: [${scalar}!]`),
+      member('Is none of these, or is null.', `notIn: [${scalar}!]`),
+      member('Is less than this.', `lt: ${scalar}`),
+      member('Is at most this.', `lte: ${scalar}`),
+      member('Is greater than this.', `gt: ${scalar}`),
+      member('Is at least this.', `gte: ${scalar}`),
+      member('Is null, or is not.', 'isNull: Boolean'),
+      text('Contains', 'contains'),
+      text('Starts with', 'startsWith'),
+      text('Ends with', 'endsWith'),
+    ],
+  );
+}
+
+/** What `where` and `orderBy` take. */
+export function filterTypes(entity: Entity): string[] {
+  const { name } = entity;
+  const fields = exposedFields(entity);
+  const relations = exposedRelations(entity);
+  const byRelation = (suffix: string): string[] =>
+    relations.map(({ name, description, target, toMany }) =>
+      member(description, `${name}: ${target.name}${toMany ? 'List' : ''}${suffix}`),
+    );
+  return [
+    definition(`Conditions on one ${name}. All that are given must hold.`, `input ${name}Where`, [
+      ...fields.map((field) =>
+        member(field.description, `${field.name}: ${field.codec.scalar}Filter`),
+      ),
+      ...byRelation('Where'),
+      member('All of these hold.', `and: [${name}Where!]`),
+      member('At least one of these holds.', `or: [${name}Where!]`),
+      member('This does not hold.', `not: ${name}Where`),
+    ]),
+    definition(`Conditions on a list of ${name} rows.`, `input ${name}ListWhere`, [
+      member('At least one row passes.', `some: ${name}Where`),
+      member('No row passes.', `none: ${name}Where`),
+      member('Every row passes, as in an empty list.', `every: ${name}Where`),
+      member('How many rows there are.', 'count: IntFilter'),
+    ]),
+    definition(`One sort key of ${name} rows. Give one field.`, `input ${name}OrderBy`, [
+      ...fields.map((field) => member(field.description, `${field.name}: OrderDirection`)),
+      ...byRelation('OrderBy'),
+    ]),
+    definition(`Sorts by a number of ${name} rows.`, `input ${name}ListOrderBy`, [
+      member('The direction.', 'count: OrderDirection!'),
+      member('Counts only these rows.', `where: ${name}Where`),
+    ]),
+  ];
+}

@@ -1,0 +1,173 @@
+import pluralize from 'pluralize';
+import { keyField, type Entity, type Model } from '../model/model.js';
+import { lowerFirst, upperFirst } from '../model/names.js';
+import { connectionField } from './connectionTypes.js';
+import { definition, field, member } from './sdl.js';
+
+export type WriteKind = 'create' | 'update' | 'delete' | 'upsert' | 'updateWhere' | 'deleteWhere';
+
+/** A derived field of Query, Mutation or Subscription. */
+export type RootField = { readonly name: string; readonly sdl: string } & (
+  | { readonly type: 'Query'; readonly kind: 'node' | 'nodes' }
+  | { readonly type: 'Query'; readonly kind: 'list' | 'lookUp'; readonly entity: Entity }
+  | { readonly type: 'Mutation'; readonly kind: WriteKind; readonly entity: Entity }
+  | { readonly type: 'Subscription'; readonly kind: 'changes'; readonly entity: Entity }
+);
+
+export const NODE_SDL = definition('A row that `node` can find again.', 'interface Node', [
+  member('Opaque, and unique among all types.', 'id: ID!'),
+]);
+
+export const CHANGE_KIND_SDL = definition('What happened to a row.', 'enum ChangeKind', [
+  member('It is new.', 'CREATED'),
+  member('It changed, or something that it owns did.', 'UPDATED'),
+  member('It is gone.', 'DELETED'),
+]);
+
+const MISSING = 'null if it is missing or not visible';
+
+export function rootFields(model: Model): RootField[] {
+  const node = field(
+    `The row with this id; ${MISSING}.`,
+    'node',
+    [member('Any id.', 'id: ID!')],
+    'Node',
+  );
+  const nodes = field(
+    `For each id its row, or ${MISSING}.`,
+    'nodes',
+    [member('Ids of any types.', 'ids: [ID!]!')],
+    '[Node]!',
+  );
+  return [
+    { type: 'Query', kind: 'node', name: 'node', sdl: node },
+    { type: 'Query', kind: 'nodes', name: 'nodes', sdl: nodes },
+    ...[...model.values()].flatMap((entity) => [
+      ...queries(entity),
+      ...mutations(entity),
+      ...subscriptions(entity),
+    ]),
+  ];
+}
+
+export function changeType({ name }: Entity): string {
+  return definition(`A committed change to one ${name}.`, `type ${name}Change`, [
+    member('What happened.', 'kind: ChangeKind!'),
+    member("The row's id.", 'id: ID!'),
+    member('The row as it is now; null once it is deleted.', `node: ${name}`),
+  ]);
+}
+
+function queries(entity: Entity): RootField[] {
+  const { listName } = entity;
+  if (!listName) return [];
+  const list = connectionField(`Every visible ${entity.name}.`, listName, entity);
+  const key = keyField(entity);
+  const args =
+    key && key !== entity.id
+      ? [
+          member('Its id. Give this or its key.', 'id: ID'),
+          member('Its key.', `${key.name}: ${key.codec.scalar}`),
+        ]
+      : [member('Its id.', 'id: ID!')];
+  const name = lowerFirst(entity.name);
+  const lookUp = field(`One ${entity.name}; ${MISSING}.`, name, args, entity.name);
+  return [
+    ...(entity.isNode
+      ? [{ type: 'Query', kind: 'lookUp', entity, name, sdl: lookUp } as const]
+      : []),
+    { type: 'Query', kind: 'list', entity, name: listName, sdl: list },
+  ];
+}
+
+function mutations(entity: Entity): RootField[] {
+  if (!entity.writable || entity.owner) return [];
+  const type = entity.name;
+  const many = upperFirst(entity.listName ?? pluralize(type));
+  const row = [member('Names the row.', 'id: ID!')];
+  const version = entity.repository.metadata.versionColumn
+    ? [
+        member(
+          'Refuses with CONFLICT unless the row still has this version.',
+          'expectedVersion: Int',
+        ),
+      ]
+    : [];
+  const where = member('Names the rows. No part of it may be empty.', `where: ${type}Where!`);
+  const mutation = (
+    kind: WriteKind,
+    name: string,
+    description: string,
+    args: string[],
+    result: string,
+  ): RootField => ({
+    type: 'Mutation',
+    kind,
+    entity,
+    name,
+    sdl: field(description, name, args, `${result}!`),
+  });
+
+  const input = member('Its fields.', `input: ${type}Input!`);
+  const patch = (suffix: string): string => member('What to change.', `patch: ${type}${suffix}!`);
+  const inputs = member(
+    'The rows. A list in one replaces what is stored.',
+    `inputs: [${type}Input!]!`,
+  );
+  const limit = member('Deletes at most this many, the oldest first.', 'limit: Int');
+  return [
+    mutation('create', `create${type}`, `Creates one ${type}, with what it owns.`, [input], type),
+    mutation(
+      'update',
+      `update${type}`,
+      `Changes one ${type}, writing only the difference.`,
+      [...row, patch('Patch'), ...version],
+      type,
+    ),
+    mutation(
+      'delete',
+      `delete${type}`,
+      `Deletes one ${type}, with what it owns.`,
+      [...row, ...version],
+      'DeleteResult',
+    ),
+    ...(entity.key.length > 0
+      ? [
+          mutation(
+            'upsert',
+            `upsert${many}`,
+            'Creates or updates rows by key. For admins.',
+            [inputs],
+            'UpsertResult',
+          ),
+        ]
+      : []),
+    mutation(
+      'updateWhere',
+      `update${many}`,
+      'Changes every row that matches. For admins.',
+      [where, patch('BulkPatch')],
+      'UpdateResult',
+    ),
+    mutation(
+      'deleteWhere',
+      `delete${many}`,
+      'Deletes the rows that match. For admins.',
+      [where, limit],
+      'DeleteResult',
+    ),
+  ];
+}
+
+function subscriptions(entity: Entity): RootField[] {
+  if (!entity.options.subscription) return [];
+  const name = `${lowerFirst(entity.name)}Changed`;
+  const description = `Each commit that touches a visible ${entity.name}, or what it owns.`;
+  const sdl = field(
+    description,
+    name,
+    [member('Follows only this row.', 'id: ID')],
+    `${entity.name}Change!`,
+  );
+  return [{ type: 'Subscription', kind: 'changes', entity, name, sdl }];
+}

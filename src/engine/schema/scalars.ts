@@ -1,0 +1,32 @@
+import { GraphQLError, Kind, type GraphQLScalarType } from 'graphql';
+import { DATE, DATE_TIME, DECIMAL, type Codec } from '../model/codec.js';
+import { member } from './sdl.js';
+
+const SCALARS: readonly (readonly [Codec, string])[] = [
+  [DECIMAL, 'An exact number in a string, such as "19.99".'],
+  [DATE, 'A day of the calendar, such as "2024-05-31".'],
+  [DATE_TIME, 'A moment in ISO 8601, to the millisecond. Any zone goes in; UTC comes out.'],
+];
+
+export const SCALAR_SDL = SCALARS.map(([{ scalar }, text]) => member(text, `scalar ${scalar}`));
+
+/** Gives the scalar its behaviour, if it is one of the engine's. Values stay strings throughout. */
+export function implementScalar(type: GraphQLScalarType): void {
+  const codec = SCALARS.find(([{ scalar }]) => scalar === type.name)?.[0];
+  if (!codec) return;
+  const parse = (value: unknown): unknown => {
+    const parsed = codec.encode(value);
+    if (parsed === undefined) throw new GraphQLError(`Expected ${codec.expected}.`);
+    return parsed;
+  };
+  type.parseValue = parse;
+  type.parseLiteral = (node) => {
+    // A number in an operation's text is still text, so no float has touched it.
+    const textual = node.kind === Kind.STRING || node.kind === Kind.INT || node.kind === Kind.FLOAT;
+    const parsed = textual ? codec.encode(node.value) : undefined;
+    if (parsed === undefined)
+      throw new GraphQLError(`Expected ${codec.expected}.`, { nodes: node });
+    return parsed;
+  };
+  type.serialize = (value) => (typeof value === 'string' ? value : parse(value));
+}

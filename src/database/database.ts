@@ -94,7 +94,9 @@ export class Database {
       ? { connectionString: listenUrl }
       : { ...options, password: options.password };
     const { connectionTimeoutMillis } = options;
-    return new pg.Client({ ...address, connectionTimeoutMillis, pipeline: false });
+    // It never speaks, so only keep-alive probes would notice a dead link.
+    const keepAlive = { keepAlive: true, keepAliveInitialDelayMillis: 10_000 };
+    return new pg.Client({ ...address, ...keepAlive, connectionTimeoutMillis, pipeline: false });
   }
 
   usage(): PoolUsage[] {

@@ -1,6 +1,18 @@
+export type { PoolUsage } from '../database/database.js';
+export type { StatementReport } from '../database/unitOfWork.js';
 export { isAdmin, type Caller } from './caller.js';
 export { badInput, ServiceError, type ErrorCode, type InputPath, type Issue } from './errors.js';
-export type { Domain } from './execute/domain.js';
+export { buildApiSchema } from './execute/api.js';
+export { createEngine, type Engine, type EngineOptions } from './execute/createEngine.js';
+export type { Context, Domain, Resolver, Resolvers } from './execute/domain.js';
+export {
+  EventsLostError,
+  type OperationObserver,
+  type OperationRequest,
+  type OperationResponse,
+} from './execute/operation.js';
+export type { BareRow, Store } from './execute/store.js';
+export { DEFAULT_LIMITS, type Limits } from './limits/limits.js';
 export { ModelError } from './model/model.js';
 export {
   CALLER,
@@ -25,7 +37,9 @@ export {
   maxLength,
   min,
   notBlank,
+  timeZone,
   type ValueRule,
 } from './model/valueRules.js';
 export { sql, type Sql } from './sql.js';
+export type { Input } from './write/changeParser.js';
 export { IdempotencyRecord } from './write/idempotencyRecord.js';

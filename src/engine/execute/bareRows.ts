@@ -1,0 +1,65 @@
+import {
+  getNamedType,
+  getNullableType,
+  isListType,
+  isNonNullType,
+  responsePathAsArray,
+  type GraphQLOutputType,
+  type GraphQLResolveInfo,
+} from 'graphql';
+import { keyField, type Entity } from '../model/model.js';
+import type { Execution } from './execution.js';
+import { withTypeName } from './planRoot.js';
+import { primaryProperty, type BareRow } from './store.js';
+
+/** Loads what is selected of the rows that a hand-written resolver returned. */
+export async function loadBareRows(
+  result: unknown,
+  execution: Execution,
+  info: GraphQLResolveInfo,
+  type: GraphQLOutputType = info.returnType,
+): Promise<unknown> {
+  if (result === null || result === undefined) return null;
+  const inner = getNullableType(type);
+  if (!isListType(inner)) return loadBareRow(result as BareRow, execution, info);
+  const rows = await Promise.all(
+    [...(result as Iterable<unknown>)].map((item) =>
+      loadBareRows(item, execution, info, inner.ofType),
+    ),
+  );
+  // A hidden row is simply not in the list, as in a connection.
+  return isNonNullType(inner.ofType) ? rows.filter((row) => row !== null) : rows;
+}
+
+async function loadBareRow(
+  row: BareRow,
+  { prepared, loaders }: Execution,
+  info: GraphQLResolveInfo,
+): Promise<unknown> {
+  const { model, plan } = prepared;
+  // Under a union or an interface, the row itself must say what it is.
+  const names = [
+    getNamedType(info.returnType).name,
+    row.__typename,
+    (row as { constructor?: { name: string } }).constructor?.name,
+  ];
+  const entity = names.map((name) => model.get(String(name))).find(Boolean);
+  if (!entity) return row;
+
+  const primaryKey = row[primaryProperty(entity)];
+  const field = primaryKey === undefined ? keyField(entity) : entity.id;
+  const value = primaryKey ?? (field && row[field.name]);
+  if (!field || value === undefined) throw keyless(entity, info);
+  const key = (field === entity.id ? entity.primaryCodec : field.codec).encode(value);
+  if (key === undefined) return null;
+
+  const path = responsePathAsArray(info.path).filter((step) => typeof step === 'string');
+  const loaded = await loaders.lookUp(plan.bareRow(field, info, path.join('.')), key);
+  return loaded && withTypeName(loaded, entity.name);
+}
+
+function keyless({ name }: Entity, { parentType, fieldName }: GraphQLResolveInfo): TypeError {
+  return new TypeError(
+    `${parentType.name}.${fieldName} returned a ${name} with no primary key or key.`,
+  );
+}

@@ -1,0 +1,115 @@
+import {
+  OperationTypeNode,
+  parse,
+  type DocumentNode,
+  type GraphQLError,
+  type GraphQLSchema,
+} from 'graphql';
+import type { DataSource } from 'typeorm';
+import { Database, type DatabaseOptions, type PoolUsage } from '../../database/database.js';
+import type { StatementReport } from '../../database/unitOfWork.js';
+import { isAdmin } from '../caller.js';
+import { ServiceError } from '../errors.js';
+import { DEFAULT_LIMITS, type Limits } from '../limits/limits.js';
+import { buildApi } from './api.js';
+import type { Domain } from './domain.js';
+import type { OperationRequest, OperationResponse } from './operation.js';
+import { PlanCache } from './planCache.js';
+import { present, presentError } from './presentError.js';
+import { runMutation } from './runMutation.js';
+import { runQuery } from './runQuery.js';
+import { Subscriptions } from './subscriptions/subscriptions.js';
+import { validateDocument } from './validateDocument.js';
+
+export interface EngineOptions extends DatabaseOptions {
+  /** An initialised PostgreSQL data source. It stays yours to destroy. */
+  readonly dataSource: DataSource;
+  readonly domains: readonly Domain[];
+  readonly limits?: Partial<Limits>;
+  /** With `false`, graphql-js executes every query, which is slower and gives the same responses. */
+  readonly compile?: boolean;
+}
+
+/** Runs GraphQL operations on the domains. It knows nothing of HTTP. */
+export interface Engine {
+  readonly schema: GraphQLSchema;
+  readonly limits: Limits;
+  /** Throws on bad syntax, and on a text past the limits. */
+  parse(text: string): DocumentNode;
+  validate(document: DocumentNode): readonly GraphQLError[];
+  /** Runs a query or a mutation. It never rejects. */
+  execute(request: OperationRequest): Promise<OperationResponse>;
+  /** A stream of responses, which rejects with `EventsLostError`, or the response that refuses it. */
+  subscribe(
+    request: OperationRequest,
+  ): Promise<AsyncIterableIterator<OperationResponse> | OperationResponse>;
+  poolUsage(): PoolUsage[];
+  close(): Promise<void>;
+}
+
+/** Throws a `ModelError` that names the entity and the cause if the domains cannot be served. */
+export function createEngine(options: EngineOptions): Engine {
+  const { dataSource, domains, compile = true } = options;
+  if (dataSource.options.type !== 'postgres' || !dataSource.isInitialized) {
+    throw new TypeError('createEngine needs an initialised data source of the type "postgres".');
+  }
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const { statementTimeoutMs } = limits;
+  const api = buildApi(dataSource, domains);
+  const database = new Database(dataSource, options);
+  const plans = new PlanCache(api, limits);
+  const subscriptions = new Subscriptions(database, api, statementTimeoutMs);
+
+  async function run(
+    request: OperationRequest,
+    onStatement?: (report: StatementReport) => void,
+  ): Promise<OperationResponse> {
+    try {
+      const prepared = plans.prepare(request);
+      const work = { statementTimeoutMs, onStatement };
+      switch (prepared.plan.operation.definition.operation) {
+        case OperationTypeNode.QUERY:
+          return present(await runQuery(database, prepared, work, compile), request.observer);
+        case OperationTypeNode.MUTATION:
+          return present(await runMutation(database, prepared, work, domains), request.observer);
+        case OperationTypeNode.SUBSCRIPTION:
+          throw new ServiceError('BAD_USER_INPUT', 'A subscription needs a WebSocket.');
+      }
+    } catch (error) {
+      return { errors: [presentError(error, request.observer)] };
+    }
+  }
+
+  async function explain(request: OperationRequest): Promise<OperationResponse> {
+    const statements: StatementReport[] = [];
+    const response = await run(request, (report) => {
+      statements.push(report);
+      request.observer?.onStatement?.(report);
+    });
+    const durationMs = statements.reduce((sum, statement) => sum + statement.durationMs, 0);
+    const sql = { count: statements.length, durationMs, statements };
+    return { ...response, extensions: { ...response.extensions, sql } };
+  }
+
+  return {
+    schema: api.schema,
+    limits,
+    parse: (text) => parse(text),
+    validate: (document) => validateDocument(api.schema, document),
+    execute: (request) =>
+      request.explain && isAdmin(request.caller)
+        ? explain(request)
+        : run(request, request.observer?.onStatement),
+    async subscribe(request) {
+      try {
+        return await subscriptions.open(plans.prepare(request));
+      } catch (error) {
+        return { errors: [presentError(error, request.observer)] };
+      }
+    },
+    poolUsage: () => database.usage(),
+    async close() {
+      await Promise.all([subscriptions.close(), database.close()]);
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import { execute, type ExecutionResult } from 'graphql';
+import type { UnitOfWork } from '../../database/unitOfWork.js';
+import { Bindings } from '../bindings.js';
+import type { Model } from '../model/model.js';
+import { Loaders } from '../read/loaders.js';
+import type { Transaction } from '../write/transaction.js';
+import type { Context } from './domain.js';
+import type { OperationRequest } from './operation.js';
+import type { OperationPlan } from './operationPlan.js';
+import { ResolverGate } from './resolverGate.js';
+import { Store } from './store.js';
+import type { Variables } from './variables.js';
+
+export const EXECUTION = Symbol('execution');
+
+/** A request that has passed every check, with its plan. */
+export interface PreparedRequest {
+  readonly request: OperationRequest;
+  readonly model: Model;
+  readonly plan: OperationPlan;
+  readonly variables: Variables;
+}
+
+/** One run of an operation, in one unit of work. */
+export class Execution {
+  readonly loaders: Loaders;
+  readonly gate = new ResolverGate();
+  /** The mutation field that is running, which names its statements. */
+  field = 'resolver';
+
+  private lazyStore?: Store;
+
+  constructor(
+    readonly prepared: PreparedRequest,
+    readonly work: UnitOfWork,
+    readonly transaction?: Transaction,
+  ) {
+    const { request, variables } = prepared;
+    this.loaders = new Loaders(
+      work,
+      new Bindings(request.caller, variables),
+      request.observer?.onBatch,
+    );
+  }
+
+  get store(): Store {
+    return (this.lazyStore ??= new Store(this));
+  }
+
+  /** Runs the resolvers with graphql-js. `rootValue` has the derived root fields, by alias. */
+  async resolve(rootValue?: object): Promise<ExecutionResult> {
+    const { request, plan } = this.prepared;
+    const own: Context = { store: this.store };
+    return execute({
+      schema: plan.operation.schema,
+      document: request.document,
+      operationName: request.operationName,
+      variableValues: request.variables,
+      rootValue,
+      contextValue: Object.assign(Object.create(request.context ?? null) as object, own, {
+        [EXECUTION]: this,
+      }),
+    });
+  }
+}

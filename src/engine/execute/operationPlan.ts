@@ -1,0 +1,117 @@
+import type { FieldNode, GraphQLObjectType, GraphQLResolveInfo } from 'graphql';
+import { collectFields } from 'graphql/execution/collectFields.js';
+import type { Role } from '../caller.js';
+import type { Limits } from '../limits/limits.js';
+import type { StoredField } from '../model/model.js';
+import { Conditions } from '../read/conditions.js';
+import type { Batch } from '../read/reader.js';
+import { ReadRepository } from '../read/repository.js';
+import { select, type Planning, type Selected } from '../read/selection.js';
+import type { Operation } from './analyseOperation.js';
+import type { Api } from './api.js';
+import { planRoot, type RootPlan } from './planRoot.js';
+import type { Variables } from './variables.js';
+
+export interface QueryPlan {
+  /** The derived root fields, by their names in the response. */
+  readonly roots: ReadonlyMap<string, RootPlan>;
+  /** Whether the roots' values are the whole response, so that no resolver need run. */
+  readonly complete: boolean;
+  readonly needsSnapshot: boolean;
+}
+
+/** The statements of one operation, for one role and one shape of variables. Each is built once. */
+export class OperationPlan {
+  readonly planning: Planning;
+
+  private queryPlan?: QueryPlan;
+  private readonly bareRows = new Map<string, Batch>();
+  private readonly nodeNumbers = new Map<FieldNode, number>();
+
+  constructor(
+    private readonly api: Api,
+    readonly operation: Operation,
+    variables: Variables,
+    role: Role,
+    limits: Limits,
+  ) {
+    const { schema, fragments } = operation;
+    const conditions = new Conditions(role);
+    this.planning = {
+      schema,
+      fragments,
+      variables,
+      conditions,
+      limits,
+      batches: 0,
+      resolvers: false,
+    };
+  }
+
+  get query(): QueryPlan {
+    return (this.queryPlan ??= this.planQuery());
+  }
+
+  /** The operation's root fields, by their names in the response. */
+  rootNodes(): [type: GraphQLObjectType, nodes: Map<string, readonly FieldNode[]>] {
+    const { schema, fragments, definition } = this.operation;
+    const type = schema.getRootType(definition.operation) as GraphQLObjectType;
+    return [
+      type,
+      collectFields(schema, fragments, this.planning.variables, type, definition.selectionSet),
+    ];
+  }
+
+  /** Loads what is selected of the rows that a hand-written resolver names by `field`. */
+  bareRow(
+    field: StoredField,
+    { fieldNodes: nodes, parentType, fieldName }: GraphQLResolveInfo,
+    path: string,
+  ): Batch {
+    const key = [field.entity.name, field.name, ...nodes.map((node) => this.numberOf(node))].join();
+    let batch = this.bareRows.get(key);
+    if (!batch) {
+      const definition = parentType.getFields()[fieldName] as Selected['definition'];
+      const selected = { key, name: fieldName, path, args: {}, required: false, definition, nodes };
+      batch = new ReadRepository(this.planning, field.entity).findBy(field, selected);
+      this.bareRows.set(key, batch);
+    }
+    return batch;
+  }
+
+  private planQuery(): QueryPlan {
+    const { api, planning } = this;
+    const [type, fields] = this.rootNodes();
+    const roots = new Map<string, RootPlan>();
+    let introspects = false;
+    for (const [key, nodes] of fields) {
+      const name = String(nodes[0]?.name.value);
+      const root = api.roots.get(`${type.name}.${name}`);
+      if (root?.type === 'Query') {
+        roots.set(
+          key,
+          planRoot(planning, api.model, root, () => select(planning, type, nodes, key)),
+        );
+      } else if (name === '__typename') {
+        roots.set(key, { statement: 'none', load: () => Promise.resolve(type.name) });
+      } else if (name.startsWith('__')) introspects = true;
+      else planning.resolvers = true;
+    }
+
+    const kinds = [...roots.values()].map(({ statement }) => statement);
+    const statements =
+      kinds.filter((kind) => kind === 'own').length +
+      Number(kinds.includes('shared')) +
+      planning.batches;
+    return {
+      roots,
+      complete: !planning.resolvers && !introspects,
+      needsSnapshot: planning.resolvers || statements > 1,
+    };
+  }
+
+  private numberOf(node: FieldNode): number {
+    if (!this.nodeNumbers.has(node)) this.nodeNumbers.set(node, this.nodeNumbers.size);
+    return this.nodeNumbers.get(node) ?? 0;
+  }
+}

@@ -1,0 +1,92 @@
+import { derive, gather, type MaybeDeferred } from '../bindings.js';
+import { badInput, ServiceError } from '../errors.js';
+import { encodeValue } from '../model/codec.js';
+import { fromGlobalId } from '../model/globalId.js';
+import type { Entity, Model, StoredField } from '../model/model.js';
+import { given } from '../read/conditions.js';
+import type { Loaders } from '../read/loaders.js';
+import type { Batch } from '../read/reader.js';
+import { ReadRepository } from '../read/repository.js';
+import type { Planning, Selected } from '../read/selection.js';
+import type { RootField } from '../schema/rootFields.js';
+
+/** Where a row of the response keeps its type's name, when the field's type does not tell it. */
+export const TYPE_NAME = Symbol('typeName');
+
+export interface RootPlan {
+  /** Look-ups all share one statement. */
+  readonly statement: 'own' | 'shared' | 'none';
+  /** The field's whole value. */
+  readonly load: (loaders: Loaders) => Promise<unknown>;
+}
+
+/** A fault in a field's arguments is that field's error, and leaves its siblings alone. */
+export function planRoot(
+  planning: Planning,
+  model: Model,
+  root: RootField & { type: 'Query' },
+  select: () => Selected,
+): RootPlan {
+  try {
+    const selected = select();
+    switch (root.kind) {
+      case 'list': {
+        const query = new ReadRepository(planning, root.entity).findPage(selected);
+        return { statement: 'own', load: (loaders) => loaders.fetch(query) };
+      }
+      case 'lookUp':
+        return planLookUp(planning, root.entity, selected);
+      default:
+        return planNodes(planning, model, selected);
+    }
+  } catch (error) {
+    if (!(error instanceof ServiceError)) throw error;
+    return { statement: 'none', load: () => Promise.reject(error) };
+  }
+}
+
+function planLookUp(planning: Planning, entity: Entity, selected: Selected): RootPlan {
+  const [first, second] = given(selected.args);
+  if (!first || second)
+    throw badInput([], 'oneOf', `Name the ${entity.name} by its id or by its key.`);
+  const [name, value] = first;
+  const field = entity.fields.get(name) as StoredField;
+  const key = derive(value, (known) => encodeValue(field.codec, known, [name]));
+  const batch = new ReadRepository(planning, entity).findBy(field, selected);
+  return {
+    statement: 'shared',
+    load: async (loaders) => loaders.lookUp(batch, loaders.bindings.resolve(key)),
+  };
+}
+
+function planNodes(planning: Planning, model: Model, selected: Selected): RootPlan {
+  // Planned for every type now, because the number of statements must be known before the ids are.
+  const batches = new Map<string | undefined, readonly [Entity, Batch]>();
+  for (const entity of model.values()) {
+    if (entity.isNode)
+      batches.set(entity.name, [
+        entity,
+        new ReadRepository(planning, entity).findBy(entity.id, selected),
+      ]);
+  }
+  const find = async (loaders: Loaders, id: string): Promise<unknown> => {
+    const [entity, batch] = batches.get(fromGlobalId(id)?.type) ?? [];
+    const key = entity?.id.codec.encode(id);
+    const row = batch && key !== undefined ? await loaders.lookUp(batch, key) : null;
+    return row && withTypeName(row, String(entity?.name));
+  };
+  const ids = gather((selected.args.id ?? selected.args.ids) as MaybeDeferred<string | string[]>);
+  return {
+    statement: 'shared',
+    load: (loaders) => {
+      const wanted = loaders.bindings.resolve(ids);
+      return Array.isArray(wanted)
+        ? Promise.all(wanted.map((id) => find(loaders, id)))
+        : find(loaders, wanted);
+    },
+  };
+}
+
+export function withTypeName(row: unknown, name: string): unknown {
+  return Object.defineProperty(row, TYPE_NAME, { value: name });
+}

@@ -1,0 +1,71 @@
+import { GraphQLError, type ExecutionResult, type GraphQLFormattedError } from 'graphql';
+import {
+  DatabaseUnavailableError,
+  driverError,
+  postgresError,
+  StatementTimeoutError,
+} from '../../database/errors.js';
+import { ServiceError } from '../errors.js';
+import { WriteRaceError } from '../write/transaction.js';
+import type { OperationObserver, OperationResponse } from './operation.js';
+
+/** SQLSTATEs that are no fault of the service. PostgreSQL's own words could quote SQL or other rows. */
+const KNOWN_STATES: readonly (readonly [RegExp, ConstructorParameters<typeof ServiceError>])[] = [
+  [
+    /^22(001|003|007|008|021|023|P02|P05)$/,
+    ['BAD_USER_INPUT', 'A value is out of the range that the database takes.'],
+  ],
+  [/^40(001|P01)$/, ['CONFLICT', 'Other writes kept getting in the way. Try again.']],
+  [/^(53|25006|55P03)/, ['UNAVAILABLE', 'The database cannot take this now. Try again.']],
+  [/^54/, ['LIMIT_EXCEEDED', 'The operation is too large for the database.']],
+  [/^57014$/, ['LIMIT_EXCEEDED', 'The database cancelled a statement that ran too long.']],
+];
+
+export function present(
+  { errors, ...rest }: ExecutionResult,
+  observer?: OperationObserver,
+): OperationResponse {
+  return errors ? { errors: errors.map((error) => presentError(error, observer)), ...rest } : rest;
+}
+
+/** Gives the error a code, and masks it unless it is meant for the caller. */
+export function presentError(
+  error: unknown,
+  observer: OperationObserver = {},
+): GraphQLFormattedError {
+  const { locations, path } =
+    error instanceof GraphQLError ? error : { locations: undefined, path: undefined };
+  const cause = causeOf(error);
+  const known = explain(cause);
+  if (!known) observer.onError?.(cause);
+  const { requestId } = observer;
+  const { message, extensions } = known ?? {
+    message: `Something went wrong${requestId ? ` in request ${requestId}` : ''}.`,
+    extensions: { code: 'INTERNAL_SERVER_ERROR', ...(requestId && { requestId }) },
+  };
+  return {
+    message,
+    ...(locations && { locations }),
+    ...(path && { path }),
+    extensions: { ...extensions },
+  };
+}
+
+/** What was thrown, without the wrappers of graphql-js and TypeORM. */
+export function causeOf(error: unknown): unknown {
+  return driverError(error instanceof GraphQLError ? (error.originalError ?? error) : error);
+}
+
+function explain(cause: unknown): GraphQLError | undefined {
+  if (cause instanceof GraphQLError) return cause.extensions.code ? cause : undefined;
+  if (cause instanceof DatabaseUnavailableError)
+    return new ServiceError('UNAVAILABLE', cause.message);
+  if (cause instanceof StatementTimeoutError) {
+    const message = `The limit on one statement is ${cause.timeoutMs} ms; it was cancelled after that long.`;
+    return new ServiceError('LIMIT_EXCEEDED', message);
+  }
+  if (cause instanceof WriteRaceError && cause.cause) return explain(cause.cause);
+  const state = cause instanceof WriteRaceError ? '40001' : postgresError(cause)?.code;
+  const known = KNOWN_STATES.find(([pattern]) => state !== undefined && pattern.test(state));
+  return known && new ServiceError(...known[1]);
+}

@@ -1,0 +1,56 @@
+import type { ExecutionResult } from 'graphql';
+import type { Database } from '../../database/database.js';
+import { UnitOfWork, type WorkOptions } from '../../database/unitOfWork.js';
+import { badInput } from '../errors.js';
+import { Execution, type PreparedRequest } from './execution.js';
+
+const LOG_POSITION = /^[\dA-F]{1,8}\/[\dA-F]{1,8}$/;
+
+/** `compile` lets plans build the response themselves where no resolver is needed. */
+export async function runQuery(
+  database: Database,
+  prepared: PreparedRequest,
+  options: Omit<WorkOptions, 'mode'>,
+  compile: boolean,
+): Promise<ExecutionResult> {
+  const { signal, consistencyToken: after } = prepared.request;
+  if (after !== undefined && !LOG_POSITION.test(after)) {
+    throw badInput(
+      ['X-Consistency-Token'],
+      'token',
+      "Expected the token from a mutation's response.",
+    );
+  }
+  const mode = prepared.plan.query.needsSnapshot ? 'snapshot' : 'statement';
+  // A replica that fails half way hands the whole query to the primary.
+  for (let replica: WorkOptions['replica'] = { after }; ; replica = undefined) {
+    const work = new UnitOfWork(database, { ...options, mode, signal, replica });
+    try {
+      const result = await answer(new Execution(prepared, work), compile);
+      if (!work.lostReplica) return result;
+    } finally {
+      // A snapshot has nothing to commit, so the response need not wait for its end.
+      void work.end();
+    }
+  }
+}
+
+/**
+ * A plan's readers build each object with the keys, order and values of the response. graphql-js
+ * takes over for hand-written resolvers, and wherever there is an error to locate and propagate.
+ */
+async function answer(execution: Execution, compile: boolean): Promise<ExecutionResult> {
+  const { loaders, prepared } = execution;
+  const { roots, complete } = prepared.plan.query;
+  const keys = [...roots.keys()];
+  const values = [...roots.values()].map(({ load }) => load(loaders));
+  const settled = Promise.allSettled(values);
+
+  if (compile && complete) {
+    const results = await settled;
+    if (!loaders.irregular && results.every((result) => result.status === 'fulfilled')) {
+      return { data: Object.fromEntries(keys.map((key, index) => [key, results[index]?.value])) };
+    }
+  }
+  return execution.resolve(Object.fromEntries(keys.map((key, index) => [key, values[index]])));
+}

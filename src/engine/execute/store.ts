@@ -1,0 +1,164 @@
+import type { Repository } from 'typeorm';
+import type { UnitOfWork } from '../../database/unitOfWork.js';
+import { roleOf, type Caller } from '../caller.js';
+import { badInput, type InputPath } from '../errors.js';
+import { encodeValue } from '../model/codec.js';
+import { toGlobalId } from '../model/globalId.js';
+import { keyField, ModelError, type Entity, type Model } from '../model/model.js';
+import type { EntityClass, Filter } from '../model/resource.js';
+import { given } from '../read/conditions.js';
+import type { Loaders } from '../read/loaders.js';
+import { findInstance } from '../read/planInstance.js';
+import { bind, print, type Sql } from '../sql.js';
+import type { Input } from '../write/changeParser.js';
+import type { Transaction } from '../write/transaction.js';
+import { Writer, type UpdateOptions } from '../write/writer.js';
+
+/** An object with just a row's primary key, which a resolver can return as the row. */
+export type BareRow = Readonly<Record<string, unknown>>;
+
+/** What a store works in. */
+interface Session {
+  readonly prepared: { readonly model: Model };
+  readonly work: UnitOfWork;
+  readonly loaders: Loaders;
+  readonly transaction?: Transaction;
+  readonly field: string;
+}
+
+/**
+ * The database as hand-written resolvers see it: inside the operation's unit of work, and under the
+ * caller's rules unless a method says otherwise. Inputs are shaped as in GraphQL. `path` says where
+ * an input is among the field's arguments, for its errors.
+ */
+export class Store {
+  constructor(
+    private readonly session: Session,
+    private readonly isUnrestricted = false,
+  ) {}
+
+  get caller(): Caller | undefined {
+    return this.session.loaders.bindings.caller;
+  }
+
+  /** The same store with an admin's rights, for a step that the resolver has authorised itself. */
+  get unrestricted(): Store {
+    return new Store(this.session, true);
+  }
+
+  /** TypeORM's repository. No rules apply, and what it writes is neither checked nor announced. */
+  repository<Instance extends object>(entity: EntityClass<Instance>): Repository<Instance> {
+    return this.session.work.manager.getRepository(entity);
+  }
+
+  /** Runs SQL as it is, and returns each row as an array. No rules apply. */
+  query<Row extends unknown[]>(statement: Sql): Promise<Row[]> {
+    const { work, loaders, field } = this.session;
+    const printed = print(statement);
+    return work.query({
+      text: printed.text,
+      values: bind(printed, loaders.bindings),
+      path: field,
+      recurs: true,
+    });
+  }
+
+  /** The row that a reference such as `{ id }` or `{ code }` names. Calls in one tick share a statement. */
+  async find<Instance extends object>(
+    target: EntityClass<Instance>,
+    ref: Input,
+    path: InputPath = [],
+  ): Promise<Instance | null> {
+    const entity = this.entity(target);
+    const [[name, value] = [], other] = given(ref);
+    const field = [entity.id, keyField(entity)].find((candidate) => candidate?.name === name);
+    if (!field || other)
+      throw badInput(path, 'oneOf', `Name the ${entity.name} by its id or by its key.`);
+    const key = encodeValue(field.codec, value, [...path, field.name]);
+    const batch = findInstance(field, this.isUnrestricted ? 'admin' : roleOf(this.caller));
+    return (await this.session.loaders.lookUp(batch, key)) as Instance | null;
+  }
+
+  /** The id by which callers and inputs know the row with this primary key. */
+  globalId(entity: EntityClass, primaryKey: string | number): string {
+    return toGlobalId(this.entity(entity).name, String(primaryKey));
+  }
+
+  create(entity: EntityClass, input: Input, path: InputPath = []): Promise<BareRow> {
+    return this.write(entity, async (writer, model) =>
+      bare(model, await writer.create(model, input, path)),
+    );
+  }
+
+  /** `target` is `{ id }`, or the fields of the key. An empty patch just checks the rule and locks. */
+  update(
+    entity: EntityClass,
+    target: Input,
+    patch: Input,
+    options: UpdateOptions = {},
+  ): Promise<BareRow> {
+    return this.write(entity, async (writer, model) =>
+      bare(model, await writer.update(model, target, patch, options)),
+    );
+  }
+
+  /** Updates the row with the input's key, or creates it. */
+  save(entity: EntityClass, input: Input, path: InputPath = []): Promise<BareRow> {
+    return this.write(entity, async (writer, model) =>
+      bare(model, (await writer.upsert(model, [input], () => path)).ids[0]),
+    );
+  }
+
+  /** Returns a `DeleteResult`. */
+  delete(
+    entity: EntityClass,
+    target: Input,
+    expectedVersion?: number | null,
+  ): Promise<{ count: number }> {
+    return this.write(entity, async (writer, model) => {
+      await writer.delete(model, target, expectedVersion);
+      return { count: 1 };
+    });
+  }
+
+  /** Returns an `UpdateResult`. */
+  updateWhere(entity: EntityClass, where: Filter, patch: Input): Promise<{ count: number }> {
+    return this.write(entity, async (writer, model) => ({
+      count: await writer.updateWhere(model, where, patch),
+    }));
+  }
+
+  private async write<Result>(
+    target: EntityClass,
+    write: (writer: Writer, entity: Entity) => Promise<Result>,
+  ): Promise<Result> {
+    const { transaction, field } = this.session;
+    const entity = this.entity(target);
+    if (!transaction) throw new TypeError(`Only a mutation can write ${entity.name} rows.`);
+    if (!entity.writable) throw new ModelError(entity.name, "it is declared write: 'nobody'.");
+    try {
+      return await write(
+        new Writer(transaction, { path: field, unrestricted: this.isUnrestricted }),
+        entity,
+      );
+    } catch (error) {
+      // A write can fail half way, and a resolver that swallows the error must not commit that half.
+      transaction.doom(error);
+      throw error;
+    }
+  }
+
+  private entity({ name }: EntityClass): Entity {
+    const entity = this.session.prepared.model.get(name);
+    if (!entity) throw new ModelError(name, 'it has no resource.');
+    return entity;
+  }
+}
+
+export function primaryProperty({ repository }: Entity): string {
+  return String(repository.metadata.primaryColumns[0]?.propertyName);
+}
+
+function bare(entity: Entity, id: string | undefined): BareRow {
+  return { [primaryProperty(entity)]: id };
+}

@@ -1,0 +1,76 @@
+import type { ExecutionResult } from 'graphql';
+import { toGlobalId } from '../../model/globalId.js';
+import { attributes, isStored, type Entity } from '../../model/model.js';
+import { Row } from '../../model/row.js';
+import { bind, FALSE, print, sql, TRUE } from '../../sql.js';
+import { imageColumns, type ChangeEvent } from '../../write/changeLog.js';
+import { InputTable } from '../../write/inputTable.js';
+import { stageColumns } from '../../write/stages.js';
+import type { Execution } from '../execution.js';
+import type { ChangesPlan } from './planChanges.js';
+
+/** The responses for those of the events that the subscriber may know of, in order. */
+export async function loadEvents(
+  execution: Execution,
+  plan: ChangesPlan,
+  events: readonly ChangeEvent[],
+): Promise<ExecutionResult[]> {
+  const { loaders } = execution;
+  const deletions = visibleDeletions(
+    execution,
+    plan.entity,
+    events.filter(([kind]) => kind === 'DELETED'),
+  );
+  const everything =
+    execution.prepared.plan.planning.conditions.visible(new Row(plan.entity)) === TRUE;
+
+  const isVisible = async (event: ChangeEvent): Promise<unknown> => {
+    if (event[0] === 'DELETED') return (await deletions).has(event);
+    return everything || loaders.lookUp(plan.visible, event[1]);
+  };
+  const load = async (event: ChangeEvent): Promise<object | undefined> => {
+    const [kind, key] = event;
+    const scalars: Record<string, unknown> = { kind, id: toGlobalId(plan.entity.name, key) };
+    const values = plan.fields.map(async ({ name, node }) =>
+      node && kind !== 'DELETED' ? loaders.lookUp(node, key) : scalars[name],
+    );
+    const [visible, ...loaded] = await Promise.all([isVisible(event), ...values]);
+    if (!visible) return undefined;
+    return Object.fromEntries(plan.fields.map((field, index) => [field.key, loaded[index]]));
+  };
+  const changes = await Promise.all(events.map(load));
+  return Promise.all(
+    changes.flatMap((change) => (change ? execution.resolve({ [plan.key]: change }) : [])),
+  );
+}
+
+/** The rows are gone, so the read rule runs on the images that the deleting transaction sent. */
+async function visibleDeletions(
+  { prepared, work, loaders }: Execution,
+  entity: Entity,
+  events: readonly ChangeEvent[],
+): Promise<Set<ChangeEvent>> {
+  const row = new Row(entity);
+  const visible = prepared.plan.planning.conditions.visible(row);
+  if (events.length === 0 || visible === FALSE) return new Set();
+  if (visible === TRUE) return new Set(events);
+
+  const names = imageColumns(entity);
+  const stored = [...[...entity.fields.values()].filter(isStored), ...attributes(entity)];
+  const table = new InputTable(events);
+  const image = stageColumns(row.alias, [visible], (name) => {
+    const type = stored.find(({ column }) => column.name === name)?.column.sqlType ?? sql`text`;
+    return table.column(type, ([, , values]) => values?.[names.indexOf(name)]);
+  });
+  const printed = print(
+    sql`SELECT ${table.place}::integer FROM ${table.from}, LATERAL (SELECT ${image}) ${row.alias} WHERE ${visible}`,
+  );
+  const statement = {
+    text: printed.text,
+    values: bind(printed, loaders.bindings),
+    path: 'deletions',
+    recurs: true,
+  };
+  const places = new Set((await work.query<[number]>(statement)).flat());
+  return new Set(events.filter((_event, index) => places.has(index + 1)));
+}

@@ -1,0 +1,108 @@
+import {
+  coerceInputValue,
+  getNamedType,
+  getNullableType,
+  getVariableValues,
+  GraphQLBoolean,
+  isInputObjectType,
+  isListType,
+  isScalarType,
+  type GraphQLInputType,
+} from 'graphql';
+import { Deferred } from '../bindings.js';
+import { ServiceError, type Issue } from '../errors.js';
+import type { Operation } from './analyseOperation.js';
+
+export type Variables = Readonly<Record<string, unknown>>;
+
+const MAX_ISSUES = 100;
+
+export function coerceVariables(operation: Operation, given: Variables): Variables {
+  const { schema, definition } = operation;
+  const { coerced, errors } = getVariableValues(
+    schema,
+    definition.variableDefinitions ?? [],
+    given,
+    { maxErrors: 1 },
+  );
+  if (coerced) return coerced;
+
+  // graphql-js keeps the paths to itself, so the faulty values are walked once more.
+  const issues: Issue[] = [];
+  for (const { name, type } of operation.variables) {
+    if (!Object.hasOwn(given, name)) continue;
+    coerceInputValue(given[name], type, (path, _value, { message }) => {
+      issues.push({ path: [name, ...path], rule: 'type', message });
+      if (issues.length === MAX_ISSUES) throw ServiceError.of('BAD_USER_INPUT', issues);
+    });
+  }
+  if (issues.length === 0)
+    issues.push({ path: [], rule: 'required', message: String(errors[0]?.message) });
+  throw ServiceError.of('BAD_USER_INPUT', issues);
+}
+
+/** Requests of one shape share a plan. The shape is all of the variables but their plain scalars. */
+export function shapeOf({ variables }: Operation, values: Variables): string {
+  let shape = '';
+  for (const { name, type, use } of variables) {
+    if (use === 'write') continue;
+    shape += `${use === 'value' ? JSON.stringify(values[name]) : valueShape(values[name], type)};`;
+  }
+  return shape;
+}
+
+/** The variables as a plan sees them: what is not part of the shape is deferred. */
+export function deferVariables({ variables }: Operation, values: Variables): Variables {
+  const planned = variables.filter(({ name, use }) => use !== 'write' && name in values);
+  return Object.fromEntries(
+    planned.map(({ name, type, use }) => [
+      name,
+      use === 'value' ? values[name] : defer(values[name], type, [name]),
+    ]),
+  );
+}
+
+function valueShape(value: unknown, type: GraphQLInputType): string {
+  if (value === null || value === undefined) return String(value);
+  // Limits depend on the length of a list.
+  if (isPlain(type)) return Array.isArray(value) ? `#${value.length}` : '?';
+  const inner = getNullableType(type);
+  if (isListType(inner))
+    return `[${(value as unknown[]).map((item) => valueShape(item, inner.ofType)).join()}]`;
+  if (!isInputObjectType(inner)) return JSON.stringify(value);
+  const fields = inner.getFields();
+  const entries = Object.entries(value).map(
+    ([name, item]) => `${name}:${valueShape(item, fields[name]?.type ?? type)}`,
+  );
+  return `{${entries.join()}}`;
+}
+
+function defer(
+  value: unknown,
+  type: GraphQLInputType,
+  path: readonly (string | number)[],
+): unknown {
+  if (value === null || value === undefined) return value;
+  if (isPlain(type)) {
+    return new Deferred(({ variables }) =>
+      path.reduce<unknown>((parent, step) => (parent as Variables)[step], variables),
+    );
+  }
+  const inner = getNullableType(type);
+  if (isListType(inner))
+    return (value as unknown[]).map((item, index) => defer(item, inner.ofType, [...path, index]));
+  if (!isInputObjectType(inner)) return value;
+  const fields = inner.getFields();
+  return Object.fromEntries(
+    Object.entries(value).map(([name, item]) => [
+      name,
+      defer(item, fields[name]?.type ?? type, [...path, name]),
+    ]),
+  );
+}
+
+/** Booleans and enums choose between statements; other scalars, alone or in lists, only fill them in. */
+function isPlain(type: GraphQLInputType): boolean {
+  const named = getNamedType(type);
+  return isScalarType(named) && named !== GraphQLBoolean;
+}

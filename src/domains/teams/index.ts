@@ -2,6 +2,7 @@ import type { Domain } from '../../engine/index.js';
 import { readSdl } from '../readSdl.js';
 import { leagueResource } from './league.entity.js';
 import { matchResource } from './match.entity.js';
+import { Mutation } from './mutations.js';
 import { seasonResource } from './season.entity.js';
 import { seasonEntryResource } from './seasonEntry.entity.js';
 import { standingResource } from './standing.entity.js';
@@ -17,4 +18,5 @@ export const teams: Domain = {
     matchResource,
     standingResource,
   ],
+  resolvers: { Mutation },
 };

@@ -1,19 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { locatedError, print, type ExecutionResult } from 'graphql';
 import type { Database } from '../../database/database.js';
-import { postgresError } from '../../database/errors.js';
 import { UnitOfWork, type WorkOptions } from '../../database/unitOfWork.js';
 import { IdempotencyKey } from '../write/idempotency.js';
-import { Transaction, WriteRaceError } from '../write/transaction.js';
+import { lostRace, Transaction } from '../write/transaction.js';
 import type { Domain } from './domain.js';
 import { Execution, type PreparedRequest } from './execution.js';
 import { causeOf } from './presentError.js';
 
 const MAX_ATTEMPTS = 8;
 const FIRST_PAUSE_MS = 4;
-
-/** Serialisation failure and deadlock. */
-const RETRIED_STATES = ['40001', '40P01'];
 
 /** Runs the operation as one transaction, and again if it only lost to another. */
 export async function runMutation(
@@ -46,7 +42,7 @@ export async function runMutation(
         data: null,
       }))
       .finally(() => work.end());
-    if (attempt === MAX_ATTEMPTS || !result.errors?.some(lostRace)) return result;
+    if (attempt === MAX_ATTEMPTS || !result.errors?.map(causeOf).some(lostRace)) return result;
     await sleep(Math.random() * FIRST_PAUSE_MS * 2 ** attempt);
   }
 }
@@ -68,11 +64,4 @@ async function transact(
   }
   const consistencyToken = await transaction.commit();
   return consistencyToken ? { data, extensions: { consistencyToken } } : { data };
-}
-
-function lostRace(error: unknown): boolean {
-  const cause = causeOf(error);
-  return (
-    cause instanceof WriteRaceError || RETRIED_STATES.includes(postgresError(cause)?.code ?? '')
-  );
 }

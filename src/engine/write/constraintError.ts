@@ -10,15 +10,18 @@ const NOT_NULL = '23502';
 const FOREIGN_KEY = ['23503', '23001'];
 const UNIQUE = ['23505', '23P01'];
 
+/** The database refused a statement, which fails the transaction. */
+export class ConstraintError extends ServiceError {}
+
 /** A key that another row has. An upsert that meets this has lost a race for it. */
-export class KeyTakenError extends ServiceError {}
+export class KeyTakenError extends ConstraintError {}
 
 /** What a violated constraint means to the caller. `written` holds the rows that may have done it. */
 export function constraintError(
   error: unknown,
   model: Model,
   written: ReadonlyMap<Entity, readonly Change[]>,
-): ServiceError | undefined {
+): ConstraintError | undefined {
   const violation = postgresError(error);
   const { code = '', constraint = '', table } = violation ?? {};
   if (!violation || !code.startsWith(INTEGRITY_VIOLATION)) return undefined;
@@ -31,7 +34,7 @@ export function constraintError(
   // The table named is the one that refers. If it was not written, what it refers to went away.
   if (FOREIGN_KEY.includes(code) && changes.length === 0) {
     const message = `The row is in use: ${entity ? `a row of ${entity.name}` : 'another row'} refers to it.`;
-    return ServiceError.of('CONFLICT', [{ path: [], rule: 'inUse', message }]);
+    return new ConstraintError('CONFLICT', message, [{ path: [], rule: 'inUse', message }]);
   }
 
   const declared = entity?.options.constraints?.[constraint];
@@ -40,7 +43,11 @@ export function constraintError(
   const refusal = ServiceError.of(errorCode ?? 'BAD_USER_INPUT', [{ path, rule, message }]);
   const taken =
     rule === 'unique' && !entity?.owner && entity?.key.some(({ name }) => name === field);
-  return taken ? new KeyTakenError(refusal.code, refusal.message, refusal.issues) : refusal;
+  return new (taken ? KeyTakenError : ConstraintError)(
+    refusal.code,
+    refusal.message,
+    refusal.issues,
+  );
 }
 
 function describe(

@@ -1,3 +1,4 @@
+import { postgresError } from '../../database/errors.js';
 import type { UnitOfWork } from '../../database/unitOfWork.js';
 import { Bindings } from '../bindings.js';
 import type { Caller } from '../caller.js';
@@ -13,6 +14,16 @@ const MAX_PREPARED_ROWS = 100;
 /** Another transaction got in between two steps. Running the whole one again settles it. */
 export class WriteRaceError extends Error {
   override readonly name = 'WriteRaceError';
+}
+
+/** Serialisation failure and deadlock. */
+const RETRIED_STATES = ['40001', '40P01'];
+
+/** Whether the transaction failed only because of another, and is worth running again. */
+export function lostRace(error: unknown): boolean {
+  return (
+    error instanceof WriteRaceError || RETRIED_STATES.includes(postgresError(error)?.code ?? '')
+  );
 }
 
 export interface Step {

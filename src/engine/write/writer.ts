@@ -38,6 +38,8 @@ export interface UpsertResult {
   readonly unchanged: number;
   /** The primary key of each input's row. */
   readonly ids: readonly string[];
+  /** What became of each input. */
+  readonly outcomes: readonly Change['outcome'][];
 }
 
 type Operation = 'create' | 'update' | 'delete' | 'merge';
@@ -107,6 +109,7 @@ export class Writer {
       updated: count('updated'),
       unchanged: count('unchanged'),
       ids: changes.map(({ id }) => String(id)),
+      outcomes: changes.map(({ outcome }) => outcome),
     };
   }
 

@@ -17,6 +17,8 @@ export interface ServerSettings {
   readonly maxSocketOperations: number;
   /** The parsed JSON of Apollo's or Relay's manifest. When given, no other operation runs. */
   readonly allowList: unknown;
+  /** Operations that GraphiQL opens on a first visit, one a tab. */
+  readonly examples: readonly string[];
   /** Serves `/metrics` without a token also beyond loopback. */
   readonly publicMetrics: boolean;
   /** `/readyz` fails while this rejects. Give it a statement such as `SELECT 1`. */
@@ -39,6 +41,7 @@ const DEFAULT_SETTINGS: ServerSettings = {
   maxMessageBytes: 1_000_000,
   maxSocketOperations: 100,
   allowList: undefined,
+  examples: [],
   publicMetrics: false,
   readinessCheck: () => Promise.resolve(),
   logLevel: 'info',

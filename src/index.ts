@@ -1,0 +1,5 @@
+export * from './engine/index.js';
+export { apolloPlugin, type ApolloPluginOptions } from './server/apollo/apolloPlugin.js';
+export { createServer, type Server, type ServerOptions } from './server/createServer.js';
+export { signToken, type SigningOptions } from './server/tokens/signToken.js';
+export type { TokenOptions } from './server/tokens/tokenOptions.js';

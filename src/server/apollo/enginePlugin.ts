@@ -1,0 +1,70 @@
+import {
+  HeaderMap,
+  type ApolloServerPlugin,
+  type BaseContext,
+  type GraphQLRequestContext,
+  type GraphQLRequestListener,
+} from '@apollo/server';
+import { Kind, type DocumentNode } from 'graphql';
+import type { Engine } from '../../engine/index.js';
+import { answerOperation, type Visit } from '../http/answerOperation.js';
+import type { Admission, DocumentCache } from '../operations/documentCache.js';
+import { resolvePersistedId } from './resolvePersistedId.js';
+
+const EMPTY_DOCUMENT: DocumentNode = { kind: Kind.DOCUMENT, definitions: [] };
+
+/** Takes parsing, validation and execution over from Apollo. */
+export function enginePlugin<Context extends BaseContext>(
+  engine: Engine,
+  documents: DocumentCache,
+  visitOf: (requestContext: GraphQLRequestContext<Context>) => Visit,
+): ApolloServerPlugin<Context> {
+  return {
+    serverWillStart({ schema }) {
+      if (schema === engine.schema) return Promise.resolve();
+      const message = 'The engine runs only its own schema: pass Apollo `schema: engine.schema`.';
+      return Promise.reject(new Error(message));
+    },
+
+    requestDidStart({ request }): Promise<GraphQLRequestListener<Context>> {
+      if (documents.allowList) resolvePersistedId(request, documents.allowList);
+      let admission: Admission;
+      return Promise.resolve({
+        didResolveSource(requestContext) {
+          admission = documents.admit(requestContext.source);
+          handOver(requestContext, admission);
+          return Promise.resolve();
+        },
+
+        async responseForOperation(requestContext) {
+          const { status, headers, response } = await answerOperation(engine, {
+            admission,
+            operationName: request.operationName,
+            variables: request.variables,
+            header: (name) => request.http?.headers.get(name) || undefined,
+            visit: visitOf(requestContext),
+          });
+          return {
+            http: { status, headers: new HeaderMap(headers) },
+            body: { kind: 'single', singleResult: response },
+          };
+        },
+      });
+    },
+  };
+}
+
+/**
+ * Apollo parses and validates a text unless the request has a document. With a document store it
+ * overwrites ours, and so applies its project's own rules: welcome for a text that the engine
+ * admitted. A refused text may be built to make validation slow, so its stand-in cannot be replaced.
+ */
+function handOver(requestContext: object, { document }: Admission): void {
+  if (document) Object.assign(requestContext, { document });
+  else {
+    Object.defineProperty(requestContext, 'document', {
+      get: () => EMPTY_DOCUMENT,
+      set: () => undefined,
+    });
+  }
+}

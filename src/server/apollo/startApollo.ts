@@ -1,0 +1,53 @@
+import { ApolloServer } from '@apollo/server';
+import {
+  ApolloServerPluginCacheControlDisabled,
+  ApolloServerPluginInlineTraceDisabled,
+  ApolloServerPluginLandingPageDisabled,
+  ApolloServerPluginSchemaReportingDisabled,
+  ApolloServerPluginUsageReportingDisabled,
+} from '@apollo/server/plugin/disabled';
+import { LRUCache } from 'lru-cache';
+import type { Visit } from '../http/answerOperation.js';
+import { serializeResponse } from '../http/serializeResponse.js';
+import type { ServerParts } from '../serverParts.js';
+import { enginePlugin } from './enginePlugin.js';
+
+const PERSISTED_QUERY_BYTES = 8_000_000;
+/** The key, and the cache's own records. */
+const BYTES_PER_ENTRY = 300;
+
+/** An Apollo Server that behaves the same in every environment and calls no other host. */
+export async function startApollo(parts: ServerParts): Promise<ApolloServer<Visit>> {
+  const { engine, documents, monitor } = parts;
+  const texts = new LRUCache<string, string>({
+    maxSize: PERSISTED_QUERY_BYTES,
+    maxEntrySize: BYTES_PER_ENTRY + 2 * engine.limits.maxOperationBytes,
+    sizeCalculation: (text) => BYTES_PER_ENTRY + 2 * text.length,
+  });
+  const apollo = new ApolloServer<Visit>({
+    schema: engine.schema,
+    documentStore: null,
+    persistedQueries: {
+      cache: {
+        get: (hash) => Promise.resolve(texts.get(hash)),
+        set: (hash, text) => Promise.resolve(void texts.set(hash, text)),
+        delete: (hash) => Promise.resolve(texts.delete(hash)),
+      },
+    },
+    csrfPrevention: true,
+    includeStacktraceInErrorResponses: false,
+    stopOnTerminationSignals: false,
+    logger: monitor.log,
+    stringifyResult: (response) => serializeResponse(response, monitor),
+    plugins: [
+      enginePlugin(engine, documents, ({ contextValue }) => contextValue),
+      ApolloServerPluginCacheControlDisabled(),
+      ApolloServerPluginInlineTraceDisabled(),
+      ApolloServerPluginLandingPageDisabled(),
+      ApolloServerPluginSchemaReportingDisabled(),
+      ApolloServerPluginUsageReportingDisabled(),
+    ],
+  });
+  await apollo.start();
+  return apollo;
+}

@@ -1,0 +1,30 @@
+import type { FastifyRequest, onRequestHookHandler } from 'fastify';
+import type { ServerParts } from '../serverParts.js';
+import type { Identity } from '../tokens/tokenVerifier.js';
+
+const identities = new WeakMap<FastifyRequest, Identity>();
+
+/** A hook that checks the token and the rate limit, before any of the body is read. */
+export function admitRequest({ tokens, rateLimiter }: ServerParts): onRequestHookHandler {
+  return (request, _reply, done) => {
+    const admit = (identity: Identity): void => {
+      identities.set(request, identity);
+      done(rateLimiter.count(identity.caller, request));
+    };
+    const { authorization } = request.headers;
+    const known = tokens.recall(authorization);
+    if (known) admit(known);
+    else {
+      tokens.verify(authorization).then(admit, (error: unknown) => {
+        // A bad token names nobody, so it counts against its address.
+        done(rateLimiter.count(undefined, request) ?? (error as Error));
+      });
+    }
+  };
+}
+
+export function identityOf(request: FastifyRequest): Identity {
+  const identity = identities.get(request);
+  if (!identity) throw new Error(`The route ${request.routeOptions.url ?? ''} lacks admitRequest.`);
+  return identity;
+}

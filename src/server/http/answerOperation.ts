@@ -1,0 +1,61 @@
+import { getOperationAST, OperationTypeNode } from 'graphql';
+import type { OperationRequest, OperationResponse } from '../../engine/execute/operation.js';
+import type { Engine } from '../../engine/index.js';
+import type { Admission } from '../operations/documentCache.js';
+import { GRAPHQL_RESPONSE, mediaType } from './mediaType.js';
+import { statusOf } from './statusOf.js';
+
+const NEEDS_SOCKET = {
+  message: 'A subscription needs a WebSocket with the graphql-transport-ws protocol.',
+  extensions: { code: 'BAD_REQUEST' },
+};
+
+/** Who is asking, and who watches. */
+export type Visit = Pick<OperationRequest, 'caller' | 'signal' | 'observer' | 'context'>;
+
+export interface HttpOperation extends Pick<OperationRequest, 'operationName' | 'variables'> {
+  readonly admission: Admission;
+  readonly header: (name: string) => string | undefined;
+  readonly visit: Visit;
+}
+
+export interface Answer {
+  readonly status: number;
+  readonly headers: readonly (readonly [string, string])[];
+  readonly response: OperationResponse;
+}
+
+/** Runs an operation that came over HTTP, and says what HTTP makes of its response. */
+export async function answerOperation(engine: Engine, operation: HttpOperation): Promise<Answer> {
+  const response = await run(engine, operation);
+  const type = mediaType(operation.header('accept'));
+  const { consistencyToken } = response.extensions ?? {};
+  const headers: [string, string][] = type ? [['content-type', type]] : [];
+  if (typeof consistencyToken === 'string') headers.push(['x-consistency-token', consistencyToken]);
+  // Clients of the older application/json take any status but 200 for a failure of the network.
+  const refused = response.data === undefined && type === GRAPHQL_RESPONSE;
+  return { status: refused ? statusOf(response.errors?.[0]) : 200, headers, response };
+}
+
+function run(
+  engine: Engine,
+  { admission, operationName, variables, header, visit }: HttpOperation,
+): OperationResponse | Promise<OperationResponse> {
+  const { document, errors } = admission;
+  if (!document) return { errors };
+  if (getOperationAST(document, operationName)?.operation === OperationTypeNode.SUBSCRIPTION) {
+    return { errors: [NEEDS_SOCKET] };
+  }
+  return engine.execute({
+    document,
+    operationName,
+    variables,
+    caller: visit.caller,
+    signal: visit.signal,
+    observer: visit.observer,
+    context: visit.context,
+    idempotencyKey: header('idempotency-key'),
+    consistencyToken: header('x-consistency-token'),
+    explain: header('x-explain') === '1',
+  });
+}

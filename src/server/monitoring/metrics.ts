@@ -1,0 +1,94 @@
+import { OperationTypeNode, type GraphQLFormattedError } from 'graphql';
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { PoolUsage } from '../../database/database.js';
+
+/** Hand-written resolvers can make up codes, and a label's values must be few. */
+const ERROR_CODES = new Set<unknown>([
+  ...['BAD_USER_INPUT', 'NOT_FOUND', 'CONFLICT', 'UNAUTHENTICATED', 'FORBIDDEN'],
+  ...['LIMIT_EXCEEDED', 'UNAVAILABLE', 'INTERNAL_SERVER_ERROR', 'EVENTS_LOST', 'BAD_REQUEST'],
+  ...['GRAPHQL_PARSE_FAILED', 'GRAPHQL_VALIDATION_FAILED', 'PERSISTED_QUERY_NOT_FOUND'],
+]);
+
+const QUERY = { type: 'query' };
+const MUTATION = { type: 'mutation' };
+
+/** One server's Prometheus metrics. No label takes its value from a client. */
+export class Metrics {
+  readonly registry = new Registry();
+  private readonly registers = [this.registry];
+
+  readonly batchSize = new Histogram({
+    name: 'nplusnone_batch_size',
+    help: 'Keys that a loader sent in one statement.',
+    buckets: [1, 2, 5, 10, 25, 100, 250, 1_000, 10_000],
+    registers: this.registers,
+  });
+
+  readonly sockets = new Gauge({
+    name: 'nplusnone_sockets',
+    help: 'Open WebSockets.',
+    registers: this.registers,
+  });
+
+  readonly subscriptions = new Gauge({
+    name: 'nplusnone_subscriptions',
+    help: 'Active subscriptions.',
+    registers: this.registers,
+  });
+
+  private readonly duration = new Histogram({
+    name: 'nplusnone_operation_duration_seconds',
+    help: 'Time that a query or mutation took to run.',
+    labelNames: ['type'],
+    buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15],
+    registers: this.registers,
+  });
+
+  private readonly statements = new Histogram({
+    name: 'nplusnone_operation_statements',
+    help: 'SQL statements that a query or mutation ran, without BEGIN and COMMIT.',
+    labelNames: ['type'],
+    buckets: [0, 1, 2, 3, 5, 10, 20, 50],
+    registers: this.registers,
+  });
+
+  private readonly errors = new Counter({
+    name: 'nplusnone_error_responses_total',
+    help: 'Responses with errors, by the code of the first.',
+    labelNames: ['code'],
+    registers: this.registers,
+  });
+
+  constructor(poolUsage: () => readonly PoolUsage[]) {
+    collectDefaultMetrics({ register: this.registry });
+    const gaugePools = (name: string, help: string, read: (usage: PoolUsage) => number): Gauge =>
+      new Gauge({
+        name: `nplusnone_pool_${name}`,
+        help,
+        labelNames: ['pool'],
+        registers: this.registers,
+        collect() {
+          for (const usage of poolUsage()) this.set({ pool: usage.pool }, read(usage));
+        },
+      });
+    gaugePools('size', 'Connections that the pool may open.', ({ size }) => size);
+    gaugePools('busy', 'Connections in use.', ({ open, idle }) => open - idle);
+    gaugePools('idle', 'Open connections not in use.', ({ idle }) => idle);
+    gaugePools('waiting', 'Operations waiting for a connection.', ({ waiting }) => waiting);
+  }
+
+  countOperation(
+    type: OperationTypeNode | undefined,
+    durationMs: number,
+    statements: number,
+  ): void {
+    const labels = type === OperationTypeNode.MUTATION ? MUTATION : QUERY;
+    this.duration.observe(labels, durationMs / 1000);
+    this.statements.observe(labels, statements);
+  }
+
+  countErrors(errors: readonly GraphQLFormattedError[]): void {
+    const code = errors[0]?.extensions?.code;
+    this.errors.inc({ code: ERROR_CODES.has(code) ? (code as string) : 'OTHER' });
+  }
+}

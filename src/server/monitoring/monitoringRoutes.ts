@@ -1,0 +1,70 @@
+import type { AddressInfo } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import ipaddr from 'ipaddr.js';
+import { isAdmin } from '../../engine/caller.js';
+import { ServiceError } from '../../engine/errors.js';
+import { admitRequest, identityOf } from '../http/admitRequest.js';
+import type { ServerParts } from '../serverParts.js';
+import { describeError } from './describeError.js';
+
+const READINESS_TIMEOUT_MS = 2_000;
+const PROXY_HEADERS = ['forwarded', 'x-forwarded-for', 'x-real-ip'];
+
+/** `/healthz`, `/readyz` and `/metrics`. */
+export function monitoringRoutes(app: FastifyInstance, parts: ServerParts): void {
+  const { settings, monitor } = parts;
+  const isReady = readinessProbe(parts);
+
+  app.get('/healthz', () => ({ status: 'ok' }));
+
+  app.get('/readyz', async (_, reply) => {
+    const ready = (await isReady()) && app.server.listening;
+    return reply.code(ready ? 200 : 503).send({ status: ready ? 'ok' : 'unavailable' });
+  });
+
+  app.get('/metrics', { onRequest: admitRequest(parts) }, async (request, reply) => {
+    const { caller } = identityOf(request);
+    if (!settings.publicMetrics && !isAdmin(caller) && !isLocal(request)) {
+      const code = caller ? 'FORBIDDEN' : 'UNAUTHENTICATED';
+      throw new ServiceError(code, "Beyond loopback, metrics need an admin's token.");
+    }
+    const { registry } = monitor.metrics;
+    return reply.type(registry.contentType).send(await registry.metrics());
+  });
+}
+
+/** Probes share the check that is under way, so a flood of them holds one connection at most. */
+function readinessProbe({ settings, monitor }: ServerParts): () => Promise<boolean> {
+  let pending: Promise<boolean> | undefined;
+  const check = async (): Promise<boolean> => {
+    try {
+      await settings.readinessCheck();
+      return true;
+    } catch (error) {
+      monitor.log.warn({ error: describeError(error) }, 'not ready');
+      return false;
+    }
+  };
+  return () => {
+    pending ??= Promise.race([
+      check(),
+      setTimeout(READINESS_TIMEOUT_MS, false, { ref: false }),
+    ]).finally(() => (pending = undefined));
+    return pending;
+  };
+}
+
+/** The peer's address proves nothing: a proxy on this host connects from loopback too. */
+function isLocal({ server, headers }: FastifyRequest): boolean {
+  const addresses = server.addresses();
+  return (
+    addresses.length > 0 &&
+    addresses.every(isLoopback) &&
+    PROXY_HEADERS.every((name) => headers[name] === undefined)
+  );
+}
+
+function isLoopback(bound: AddressInfo | string): boolean {
+  return typeof bound === 'object' && ipaddr.process(bound.address).range() === 'loopback';
+}

@@ -1,0 +1,75 @@
+import { fastifyWebsocket, type WebSocket } from '@fastify/websocket';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { CloseCode, handleProtocols } from 'graphql-ws';
+import { ServiceError } from '../../engine/errors.js';
+import { identityOf } from '../http/admitRequest.js';
+import type { ServerParts } from '../serverParts.js';
+import { pacedSocket } from './pacedSocket.js';
+import { socketProtocol } from './socketProtocol.js';
+import { SocketSession } from './socketSession.js';
+
+/** Prepares `app` for WebSockets, and returns the handler that serves GraphQL on one. */
+export async function acceptSockets(
+  app: FastifyInstance,
+  parts: ServerParts,
+): Promise<(socket: WebSocket, request: FastifyRequest) => void> {
+  const { settings, monitor } = parts;
+  const protocol = socketProtocol(parts);
+  const sessions = new Set<SocketSession>();
+  let draining = false;
+
+  await app.register(fastifyWebsocket, {
+    options: { maxPayload: settings.maxMessageBytes, handleProtocols, autoPong: false },
+    // These are the client's faults, for which ws has closed the socket with the fitting code.
+    errorHandler: ({ message }, _socket, { id }) => {
+      monitor.log.debug({ requestId: id, reason: message }, 'socket failed');
+    },
+    preClose(done) {
+      draining = true;
+      for (const session of sessions) session.drain();
+      done();
+    },
+  });
+
+  // Browsers apply no CORS to WebSockets.
+  app.addHook('onRequest', (request, _reply, done) => {
+    if (!request.ws || isAllowedOrigin(request, settings.corsOrigins)) done();
+    else done(new ServiceError('FORBIDDEN', 'Pages of this origin may not open a socket here.'));
+  });
+
+  return (socket, request) => {
+    const { ip, id: requestId } = request;
+    const session = new SocketSession(parts, socket, { ip, requestId }, identityOf(request));
+    const fail = (error: unknown): void => {
+      session.close(CloseCode.InternalServerError, monitor.mask(error, requestId).message);
+    };
+    const closed = protocol.opened(
+      {
+        protocol: socket.protocol,
+        send: pacedSocket(socket).send,
+        close: (code, reason) => {
+          // A reason can quote the client's own long id, and a close frame has room for 123 bytes.
+          session.close(code, Buffer.byteLength(reason ?? '') > 123 ? undefined : reason);
+        },
+        onMessage: (handle) => {
+          socket.on('message', (data: Buffer) => void handle(data.toString()).catch(fail));
+        },
+      },
+      session,
+    );
+    sessions.add(session);
+    monitor.metrics.sockets.inc();
+    socket.once('close', (code, reason) => {
+      sessions.delete(session);
+      monitor.metrics.sockets.dec();
+      closed(code, reason.toString()).catch(fail);
+    });
+    if (draining) session.drain();
+  };
+}
+
+function isAllowedOrigin({ headers, host }: FastifyRequest, allowed: readonly string[]): boolean {
+  const { origin } = headers;
+  if (origin === undefined || allowed.includes('*') || allowed.includes(origin)) return true;
+  return URL.canParse(origin) && new URL(origin).host === host;
+}

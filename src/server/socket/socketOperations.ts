@@ -1,0 +1,151 @@
+import { setMaxListeners } from 'node:events';
+import {
+  getOperationAST,
+  GraphQLError,
+  OperationTypeNode,
+  type GraphQLFormattedError,
+} from 'graphql';
+import type { SubscribePayload } from 'graphql-ws';
+import { ServiceError } from '../../engine/errors.js';
+import {
+  EventsLostError,
+  type OperationRequest,
+  type OperationResponse,
+} from '../../engine/execute/operation.js';
+import { limitExceeded } from '../../engine/limits/limits.js';
+import { persistedId } from '../operations/allowList.js';
+import type { ServerParts } from '../serverParts.js';
+
+const EVENTS_LOST: GraphQLFormattedError = {
+  message: 'The subscription has missed events. Subscribe again, then refetch.',
+  extensions: { code: 'EVENTS_LOST' },
+};
+
+const UNKNOWN_ID: GraphQLFormattedError = {
+  message: 'PersistedQueryNotFound',
+  extensions: { code: 'PERSISTED_QUERY_NOT_FOUND' },
+};
+
+export type Outcome = OperationResponse | AsyncIterableIterator<OperationResponse>;
+
+export interface Peer {
+  readonly ip: string;
+  readonly requestId: string;
+}
+
+/** The operations of one socket, held to the limits that requests have and to a number at once. */
+export class SocketOperations {
+  private readonly controller = new AbortController();
+  private subscriptions = 0;
+  private running = 0;
+  private started = 0;
+  private onDrained?: () => void;
+
+  constructor(
+    private readonly parts: ServerParts,
+    private readonly peer: Peer,
+  ) {
+    setMaxListeners(0, this.controller.signal);
+  }
+
+  /** It never rejects: a refusal is a response without `data`. */
+  async start(
+    payload: SubscribePayload,
+    { caller, explain }: Pick<OperationRequest, 'caller' | 'explain'>,
+  ): Promise<Outcome> {
+    const { engine, documents, rateLimiter, monitor } = this.parts;
+    const refusal = rateLimiter.count(caller, this.peer) ?? this.refusal();
+    if (refusal) return { errors: [refusal.toJSON()] };
+    const requestId = `${this.peer.requestId}:${++this.started}`;
+    this.running++;
+    try {
+      const { query, operationName, variables, extensions } = payload;
+      const id = query ? undefined : persistedId(extensions, extensions);
+      const text = id === undefined ? query : documents.allowList?.textOf(id);
+      if (text === undefined) return { errors: [UNKNOWN_ID] };
+      const { document, errors } = documents.admit(text);
+      if (!document) return { errors };
+      const request: OperationRequest = {
+        ...{ document, operationName, variables, caller, explain },
+        idempotencyKey: asText(extensions?.idempotencyKey),
+        consistencyToken: asText(extensions?.consistencyToken),
+        signal: this.controller.signal,
+        observer: { requestId },
+      };
+      if (getOperationAST(document, operationName)?.operation !== OperationTypeNode.SUBSCRIPTION) {
+        return await engine.execute(request);
+      }
+      const events = await engine.subscribe(request);
+      return Symbol.asyncIterator in events ? this.follow(events, requestId) : events;
+    } catch (error) {
+      return { errors: [monitor.mask(error, requestId)] };
+    } finally {
+      // A turn later, when the response has been written.
+      if (--this.running === 0 && this.onDrained) setImmediate(this.onDrained);
+    }
+  }
+
+  /** Refuses new operations, and calls back once those that will end by themselves have. */
+  drain(onDrained: () => void): void {
+    this.onDrained = onDrained;
+    if (this.running === 0) setImmediate(onDrained);
+  }
+
+  /** Cancels queries and ends subscriptions. */
+  abort(): void {
+    this.controller.abort();
+  }
+
+  private refusal(): ServiceError | undefined {
+    const limit = this.parts.settings.maxSocketOperations;
+    const found = this.running + this.subscriptions + 1;
+    if (found > limit) return limitExceeded('operations at once on a socket', limit, found);
+    if (this.onDrained || this.controller.signal.aborted) {
+      return new ServiceError('UNAVAILABLE', 'The socket is closing.');
+    }
+    return undefined;
+  }
+
+  /** Not a generator, whose `return` would wait for the next event. */
+  private follow(
+    events: AsyncIterableIterator<OperationResponse>,
+    requestId: string,
+  ): AsyncIterableIterator<OperationResponse> {
+    const { monitor } = this.parts;
+    let active = true;
+    const release = (): void => {
+      if (!active) return;
+      active = false;
+      this.subscriptions--;
+      monitor.metrics.subscriptions.dec();
+    };
+    this.subscriptions++;
+    monitor.metrics.subscriptions.inc();
+    return {
+      [Symbol.asyncIterator]() {
+        return this;
+      },
+      async next() {
+        try {
+          const step = await events.next();
+          if (step.done) release();
+          return step;
+        } catch (error) {
+          release();
+          const { message, extensions } =
+            error instanceof EventsLostError ? EVENTS_LOST : monitor.mask(error, requestId);
+          throw new GraphQLError(message, { extensions });
+        }
+      },
+      async return() {
+        release();
+        await events.return?.();
+        return { done: true, value: undefined };
+      },
+    };
+  }
+}
+
+function asText(value: unknown): string | undefined {
+  return typeof value === 'string' && value !== '' ? value : undefined;
+}

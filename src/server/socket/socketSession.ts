@@ -1,0 +1,79 @@
+import type { WebSocket } from '@fastify/websocket';
+import { CloseCode, type SubscribePayload } from 'graphql-ws';
+import type { ServiceError } from '../../engine/errors.js';
+import type { ServerParts } from '../serverParts.js';
+import type { Identity } from '../tokens/tokenVerifier.js';
+import { SocketOperations, type Outcome, type Peer } from './socketOperations.js';
+
+const GOING_AWAY = 1001;
+const TRY_AGAIN_LATER = 1013;
+
+/** Node.js runs a timer of more than this at once. */
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
+/** One WebSocket: who is on it, and until when. */
+export class SocketSession {
+  private readonly operations: SocketOperations;
+  private explain = false;
+  private expiry?: NodeJS.Timeout;
+
+  /** `identity` is that of the upgrade request, and holds unless the client names another. */
+  constructor(
+    private readonly parts: ServerParts,
+    private readonly socket: WebSocket,
+    peer: Peer,
+    private identity: Identity,
+  ) {
+    this.operations = new SocketOperations(parts, peer);
+    socket.once('close', () => {
+      clearTimeout(this.expiry);
+      this.operations.abort();
+    });
+  }
+
+  /** Whether the client may go on. Parameters are named like headers, in any case. */
+  async connect(parameters: Readonly<Record<string, unknown>>): Promise<boolean> {
+    const named = new Map(Object.entries(parameters).map(([key, v]) => [key.toLowerCase(), v]));
+    const authorization = named.get('authorization') ?? undefined;
+    this.explain = named.get('x-explain') === '1';
+    try {
+      if (authorization !== undefined) {
+        const text = typeof authorization === 'string' ? authorization : '';
+        this.identity = await this.parts.tokens.verify(text);
+      }
+    } catch (error) {
+      const { code, message } = error as ServiceError;
+      this.parts.monitor.metrics.countErrors([error as ServiceError]);
+      this.close(code === 'UNAVAILABLE' ? TRY_AGAIN_LATER : CloseCode.Forbidden, message);
+      return false;
+    }
+    this.closeOnExpiry();
+    return true;
+  }
+
+  start(payload: SubscribePayload): Promise<Outcome> {
+    return this.operations.start(payload, { caller: this.identity.caller, explain: this.explain });
+  }
+
+  /** Closes the socket once its queries and mutations are answered. */
+  drain(): void {
+    this.operations.drain(() => {
+      this.close(GOING_AWAY, 'The server is shutting down.');
+    });
+  }
+
+  /** A client can drag the closing handshake out, so its operations end here and not after that. */
+  close(code?: number, reason?: string): void {
+    this.socket.close(code, reason);
+    this.operations.abort();
+  }
+
+  private readonly closeOnExpiry = (): void => {
+    const left = this.identity.expiresAt - Date.now();
+    // Unlike 4401, this code makes graphql-ws's client reconnect, with fresh parameters.
+    if (left <= 0) this.close(CloseCode.Forbidden, 'The token has expired.');
+    else if (left < Infinity && this.socket.readyState === this.socket.OPEN) {
+      this.expiry = setTimeout(this.closeOnExpiry, Math.min(left, MAX_DELAY_MS));
+    }
+  };
+}

@@ -12,6 +12,11 @@ const program = new Command('nplusnone')
   .version(version);
 
 program
+  .command('serve')
+  .description('serve the API and GraphiQL')
+  .action(async () => (await import('./serve.js')).serve());
+
+program
   .command('migrate')
   .description('apply the pending migrations')
   .action(async () => (await import('./migrate.js')).migrate());
@@ -23,6 +28,11 @@ program
   .option('--admin', 'give it the admin role')
   .option('--expires-in <duration>', 'how long it lasts, such as 15m, 12h or 30d', '1d')
   .action(async (flags: TokenFlags) => (await import('./token.js')).token(flags));
+
+program
+  .command('schema')
+  .description('print the whole API as SDL')
+  .action(async () => (await import('./schema.js')).schema());
 
 // A reader that has seen enough, as `head` does, is no reason to fail halfway.
 for (const stream of [process.stdout, process.stderr]) {

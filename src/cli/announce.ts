@@ -1,0 +1,40 @@
+import { resolve } from 'node:path';
+import { signToken } from '../server/tokens/signToken.js';
+import type { TokenOptions } from '../server/tokens/tokenOptions.js';
+import type { Settings } from './settings/settings.js';
+import { generatesSecret } from './settings/tokenOptionsOf.js';
+
+const LOOPBACK_HOST = /^(localhost|::1|127(\.\d+){3})$/;
+
+/** What RFC 7518 asks of a key for HS256. */
+const SECRET_BYTES = 32;
+
+export interface Announcement {
+  readonly origin: string;
+  readonly settings: Settings;
+  readonly tokens: TokenOptions;
+  /** Whether this start wrote the demo data. */
+  readonly filled: boolean;
+}
+
+/** Tells the person who started the server where it is, and what they may not expect. */
+export async function announce({ origin, settings, tokens, filled }: Announcement): Promise<void> {
+  const { secret } = tokens;
+  if (!secret && !tokens.jwksUrl) {
+    console.error('Neither JWT_SECRET nor JWKS_URL is set: serving anonymous reads only.');
+  } else if (secret && Buffer.byteLength(secret) < SECRET_BYTES) {
+    console.error(`JWT_SECRET is shorter than ${SECRET_BYTES} bytes, and so can be guessed.`);
+  }
+
+  // A token for the operator's own secret, or for a reachable server, must not land in a log.
+  const local = secret && generatesSecret(settings) && LOOPBACK_HOST.test(settings.HOST);
+  const admin = { username: 'admin', roles: ['admin'] };
+  const fragment = local ? `#token=${await signToken(admin, { ...tokens, secret })}` : '';
+  const data = `${resolve(settings.DATA_DIR)}${filled ? ' (new, with demo data)' : ''}`;
+  const lines = [
+    ...(settings.DATABASE_URL ? [] : [`Data      ${data}`]),
+    `GraphQL   ${origin}/graphql`,
+    `GraphiQL  ${origin}/graphiql${fragment}`,
+  ];
+  console.log(lines.join('\n'));
+}

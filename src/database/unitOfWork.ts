@@ -101,6 +101,12 @@ export class UnitOfWork {
     return rows[0]?.position;
   }
 
+  /** Cancels whatever is running. That, and every later statement, fails with `reason`. */
+  interrupt(reason: Error): void {
+    this.interruption ??= reason;
+    if (this.running > 0) this.lease?.connection.abort();
+  }
+
   /** Undoes what is not committed and returns the connection. It never fails. */
   async end(): Promise<void> {
     if (this.ended) return;
@@ -196,11 +202,6 @@ export class UnitOfWork {
   private readonly onAbort = (): void => {
     this.interrupt(new DatabaseUnavailableError('The request was cancelled.'));
   };
-
-  private interrupt(reason: Error): void {
-    this.interruption ??= reason;
-    if (this.running > 0) this.lease?.connection.abort();
-  }
 
   private assertOpen(): void {
     if (this.options.signal?.aborted && !this.interruption) this.onAbort();

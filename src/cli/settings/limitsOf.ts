@@ -15,6 +15,11 @@ export function limitsOf(settings: Settings): Limits {
     maxFilterDepth: settings.MAX_FILTER_DEPTH,
     maxListValues: settings.MAX_LIST_VALUES,
     maxUpsertRows: settings.MAX_UPSERT_ROWS,
+    maxResponseBytes: settings.MAX_RESPONSE_BYTES,
+    maxFilterTerms: settings.MAX_FILTER_TERMS,
+    maxSortKeys: settings.MAX_SORT_KEYS,
+    maxVariableValues: settings.MAX_VARIABLE_VALUES,
+    maxVariableLength: settings.MAX_VARIABLE_LENGTH,
     statementTimeoutMs: settings.STATEMENT_TIMEOUT_MS,
   };
 }

@@ -1,6 +1,7 @@
 import { execute, type ExecutionResult } from 'graphql';
 import type { UnitOfWork } from '../../database/unitOfWork.js';
 import { Bindings } from '../bindings.js';
+import { ByteBudget } from '../limits/byteBudget.js';
 import type { Model } from '../model/model.js';
 import { Loaders } from '../read/loaders.js';
 import type { Transaction } from '../write/transaction.js';
@@ -35,10 +36,11 @@ export class Execution {
     readonly work: UnitOfWork,
     readonly transaction?: Transaction,
   ) {
-    const { request, variables } = prepared;
+    const { request, variables, plan } = prepared;
     this.loaders = new Loaders(
       work,
       new Bindings(request.caller, variables),
+      new ByteBudget(plan.planning.limits.maxResponseBytes, work),
       request.observer?.onBatch,
     );
   }

@@ -11,10 +11,21 @@ export interface Limits {
   readonly maxFields: number;
   /** Rows that an operation could return if every page were full, by weight. */
   readonly maxRows: number;
+  /** Bytes of one operation's data, counted while it is read. */
+  readonly maxResponseBytes: number;
   readonly maxFilterDepth: number;
-  /** Values in one list of a filter. */
+  /** Comparisons and sort keys in all of an operation, by weight. */
+  readonly maxFilterTerms: number;
+  /** Entries in one `orderBy`. */
+  readonly maxSortKeys: number;
+  /** Values in one list of a filter, or in `nodes(ids)`. */
   readonly maxListValues: number;
+  /** Rows in all lists of a mutation's inputs, nested ones included. */
   readonly maxUpsertRows: number;
+  /** Values in an operation's variables. A variable counts at each of its uses. */
+  readonly maxVariableValues: number;
+  /** Characters in an operation's variables. A variable counts at each of its uses. */
+  readonly maxVariableLength: number;
   /** 0 is no limit. */
   readonly statementTimeoutMs: number;
 }
@@ -27,13 +38,25 @@ export const DEFAULT_LIMITS: Limits = {
   maxDepth: 20,
   maxFields: 2_000,
   maxRows: 500_000,
+  maxResponseBytes: 32_000_000,
   maxFilterDepth: 10,
+  maxFilterTerms: 2_000,
+  maxSortKeys: 20,
   maxListValues: 10_000,
   maxUpsertRows: 20_000,
+  maxVariableValues: 500_000,
+  maxVariableLength: 20_000_000,
   statementTimeoutMs: 15_000,
 };
+
+/** Keeps every recursive walk of a text or a variable, the parser's too, far from the stack's end. */
+export const MAX_NESTING = 200;
 
 /** `what` names the limit, as in "page size". */
 export function limitExceeded(what: string, limit: number, found: number | string): ServiceError {
   return new ServiceError('LIMIT_EXCEEDED', `The limit on ${what} is ${limit}; found ${found}.`);
+}
+
+export function enforceLimit(what: string, limit: number, found: number): void {
+  if (found > limit) throw limitExceeded(what, limit, found);
 }

@@ -1,8 +1,9 @@
 import DataLoader from 'dataloader';
 import type { Statement, UnitOfWork } from '../../database/unitOfWork.js';
 import type { Bindings } from '../bindings.js';
+import type { ByteBudget } from '../limits/byteBudget.js';
 import type { Stored } from '../model/codec.js';
-import { print, sql, type Parameter, type PrintedSql } from '../sql.js';
+import { Parameter, print, sql, type PrintedSql, type Sql } from '../sql.js';
 import { jsonArray } from './projection.js';
 import type { Batch, Query, ReadContext, ResponseObject, Values } from './reader.js';
 
@@ -13,6 +14,11 @@ interface LookUp {
 
 /** The keys that one statement loads, by batch. */
 type Load = ReadonlyMap<Batch, readonly Stored[]>;
+
+/** A statement's JSON text, or null if it has more bytes than the operation has left. */
+type Capped = [bytes: number, json: string | null];
+
+const BYTES_LEFT = new Parameter(undefined);
 
 /** Each plan's statement, printed when it first runs. */
 const statements = new WeakMap<Query, PrintedSql>();
@@ -31,6 +37,7 @@ export class Loaders implements ReadContext {
   constructor(
     private readonly work: UnitOfWork,
     readonly bindings: Bindings,
+    readonly budget: ByteBudget,
     private readonly onBatch?: (size: number) => void,
   ) {}
 
@@ -51,7 +58,7 @@ export class Loaders implements ReadContext {
       loader = new DataLoader(async (keys) => (await this.load(new Map([[batch, keys]]))).flat());
       this.children.set(batch, loader);
     }
-    this.pending.push(loader.load(key).then((page) => (object[name] = page)));
+    this.pending.push(loader.load(key).then((page) => (object[name] = this.budget.place(page))));
   }
 
   /** Forgets what was loaded, which a write may have changed. */
@@ -97,32 +104,47 @@ export class Loaders implements ReadContext {
     const recurs = queries.every((query) => statements.has(query));
     const [only, ...others] = queries.map(printOnce) as [PrintedSql, ...PrintedSql[]];
     const { text, parameters } =
-      others.length === 0
-        ? only
-        : print(sql`SELECT ${jsonArray(queries.map((query) => query.sql))}`);
-    const values = parameters.map(
-      (parameter) => keys.get(parameter) ?? this.bindings.resolve(parameter.value),
+      others.length === 0 ? only : printCapped(jsonArray(queries.map((query) => query.sql)));
+    const values = parameters.map((parameter) =>
+      parameter === BYTES_LEFT
+        ? this.budget.left
+        : (keys.get(parameter) ?? this.bindings.resolve(parameter.value)),
     );
     return { text, values, recurs, path: queries.map(({ path }) => path).join(', ') };
   }
 
   private async run(statement: Statement, count: (values: Values) => number): Promise<Values> {
-    const rows = await this.work.query<[Values]>(statement, ([row]) => (row ? count(row[0]) : 0));
-    return rows[0]?.[0] ?? [];
+    let values: Values | undefined;
+    const parse = (json: string): Values => (values ??= JSON.parse(json) as Values);
+    const rows = await this.work.query<Capped>(statement, ([row]) =>
+      row?.[1] ? count(parse(row[1])) : 0,
+    );
+    const [[bytes, json]] = rows as [Capped];
+    this.budget.spend(bytes);
+    return parse(json as string);
   }
 
   /** Reads, and waits for the children that the readers asked for. */
   private async complete<Result>(read: () => Result): Promise<Result> {
     const pending: Promise<unknown>[] = [];
     this.pending = pending;
-    const result = read();
-    if (pending.length > 0) await Promise.all(pending);
-    return result;
+    try {
+      return read();
+    } finally {
+      // Also when a reader throws, so that no child's failure goes unhandled.
+      if (pending.length > 0) await Promise.all(pending);
+    }
   }
 }
 
 function printOnce(query: Query): PrintedSql {
   let printed = statements.get(query);
-  if (!printed) statements.set(query, (printed = print(sql`SELECT ${query.sql}`)));
+  if (!printed) statements.set(query, (printed = printCapped(query.sql)));
   return printed;
+}
+
+/** An oversized value stays in the database. OFFSET 0 keeps it from being built at each mention. */
+function printCapped(json: Sql): PrintedSql {
+  return print(sql`SELECT octet_length(value), CASE WHEN octet_length(value) <= ${BYTES_LEFT}::int8 THEN value END
+    FROM (SELECT ${json}::text AS value OFFSET 0) result`);
 }

@@ -151,7 +151,11 @@ class ConnectionPlanner {
         ),
       ),
     ));
-    return (row, { bindings }) => encodeCursor(bindings.resolve(this.mark), row[place]);
+    return (row, { bindings, budget }) => {
+      const cursor = encodeCursor(bindings.resolve(this.mark), row[place]);
+      budget.spend(cursor.length);
+      return cursor;
+    };
   }
 
   /** The rows without the one that only looks ahead. */

@@ -1,4 +1,5 @@
 import type { Bindings } from '../bindings.js';
+import type { ByteBudget } from '../limits/byteBudget.js';
 import type { Codec } from '../model/codec.js';
 import type { Parameter, Sql } from '../sql.js';
 import type { Projection } from './projection.js';
@@ -31,6 +32,8 @@ export interface Batch extends Query {
 /** What readers need from the request that they serve. */
 export interface ReadContext {
   readonly bindings: Bindings;
+  /** Charged for what a reader adds to the bytes that were read. */
+  readonly budget: ByteBudget;
   /** Set when a value does not fit its type, which is then for graphql-js to report. */
   irregular: boolean;
   /** Loads the batch's value for `key`, and stores it in the object. */
@@ -57,7 +60,9 @@ export function objectReader(
   }));
   // Plain objects are faster, but would swallow this one alias.
   const bare = fields.some(({ key }) => key === '__proto__');
+  const keyBytes = fields.reduce((bytes, { key }) => bytes + `"${key}":`.length, 0);
   return (values, context) => {
+    context.budget.spend(keyBytes);
     const object = (bare ? Object.create(null) : {}) as ResponseObject;
     for (const { key, required, read } of fields) {
       const value = (object[key] = read(values, context, object));

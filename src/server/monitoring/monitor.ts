@@ -1,5 +1,6 @@
 import type { GraphQLFormattedError } from 'graphql';
 import { pino, stdTimeFunctions, type Logger } from 'pino';
+import { presentError } from '../../engine/execute/presentError.js';
 import type { Engine } from '../../engine/index.js';
 import type { ServerSettings } from '../serverSettings.js';
 import { describeError } from './describeError.js';
@@ -28,11 +29,10 @@ export class Monitor implements Instruments {
 
   /** Logs a fault of the server's own, and returns what its client is told instead. */
   mask(error: unknown, requestId: string): GraphQLFormattedError {
-    this.log.error({ requestId, error: describeError(error) }, 'request failed');
-    return {
-      message: 'Internal server error.',
-      extensions: { code: 'INTERNAL_SERVER_ERROR', requestId },
+    const onError = (cause: unknown): void => {
+      this.log.error({ requestId, error: describeError(cause) }, 'request failed');
     };
+    return presentError(error, { requestId, onError });
   }
 
   /** Resolves once no query or mutation is running, also for a client that has left. */

@@ -1,4 +1,4 @@
-import { getOperationAST, OperationTypeNode, type OperationDefinitionNode } from 'graphql';
+import { getOperationAST, type OperationDefinitionNode } from 'graphql';
 import type { Logger } from 'pino';
 import type { StatementReport } from '../../database/unitOfWork.js';
 import type {
@@ -48,9 +48,6 @@ export class OperationWatch implements OperationObserver {
   };
 
   readonly onError = (error: unknown): void => {
-    // A client that left has cancelled its own statement; nothing is wrong here.
-    const cancellable = this.operation?.operation !== OperationTypeNode.MUTATION;
-    if (cancellable && this.request.signal?.aborted) return;
     if (Date.now() - this.errorsSince >= 1000) {
       this.errorsSince = Date.now();
       this.errorsLogged = 0;
@@ -65,9 +62,13 @@ export class OperationWatch implements OperationObserver {
     const { statements, slowest } = this;
     const durationMs = performance.now() - this.startedAt;
     metrics.countOperation(this.operation?.operation, durationMs, statements);
+    const code = errors?.[0]?.extensions?.code;
+    // A client that left has cancelled its own statement; nothing is wrong then.
+    if (code === 'UNAVAILABLE' && !this.request.signal?.aborted) {
+      log.warn(this.names(), 'operation unavailable');
+    }
     const slow = slowOperationMs > 0 && durationMs >= slowOperationMs;
     if (!slow && !log.isLevelEnabled('debug')) return;
-    const code = errors?.[0]?.extensions?.code;
     const entry = { ...this.names(), durationMs: round(durationMs), statements, code };
     if (slow) log.warn({ ...entry, slowest: slowest && summarize(slowest) }, 'slow operation');
     else log.debug(entry, 'operation');

@@ -4,8 +4,8 @@ import { ServiceError } from '../../engine/errors.js';
 import type { Engine } from '../../engine/index.js';
 import type { AllowList } from './allowList.js';
 
-/** The engine keeps plans for as long as their document lives, so these bound the plans too. */
-const MAX_DOCUMENTS = 500;
+/** The count bounds what the engine attaches to each document, however small. */
+const MAX_DOCUMENTS = 1_000;
 const MAX_BYTES = 24_000_000;
 
 /** A token with its share of nodes and locations, as measured on V8. */

@@ -41,7 +41,8 @@ export async function acceptSockets(
     const { ip, id: requestId } = request;
     const session = new SocketSession(parts, socket, { ip, requestId }, identityOf(request));
     const fail = (error: unknown): void => {
-      session.close(CloseCode.InternalServerError, monitor.mask(error, requestId).message);
+      monitor.mask(error, requestId);
+      session.close(CloseCode.InternalServerError, 'Something went wrong.');
     };
     const closed = protocol.opened(
       {

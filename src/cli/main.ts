@@ -1,6 +1,10 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
+import { DATE_ORDERS } from '../transfer/cells/parseDate.js';
+import { DECIMAL_MARKS } from '../transfer/cells/parseNumber.js';
+import type { ExportFlags } from './export.js';
+import type { ImportFlags } from './importFlags.js';
 import { reportFailure } from './reportFailure.js';
 import type { TokenFlags } from './token.js';
 
@@ -20,6 +24,36 @@ program
   .command('migrate')
   .description('apply the pending migrations')
   .action(async () => (await import('./migrate.js')).migrate());
+
+const repeatable = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+program
+  .command('import')
+  .description('create or update rows by key from CSV, TSV or xlsx, all or nothing')
+  .argument('<path>', 'a file, or a folder of files')
+  .option('--dry-run', 'print what would be created and changed, and store nothing')
+  .option('--type <list>', 'the list of a file or sheet whose name does not tell it')
+  .option('--map <heading=column>', 'read a heading as a column (repeatable)', repeatable)
+  .option('--ignore <name>', 'skip a column, sheet or file (repeatable)', repeatable)
+  .option('--null <text>', 'read this text as an empty cell (repeatable)', repeatable)
+  .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(DECIMAL_MARKS))
+  .addOption(new Option('--date-order <order>', 'how to read 03/04/2024').choices(DATE_ORDERS))
+  .option('--time-zone <zone>', 'the zone of times that name none, if not UTC')
+  .option('--encoding <name>', 'the encoding of text files, such as windows-1250')
+  .option('--delimiter <character>', 'the delimiter of text files')
+  .option('--literal', "keep the apostrophe in '=A1, which export writes to guard a formula")
+  .action(async (path: string, flags: ImportFlags) =>
+    (await import('./import.js')).importCommand(path, flags),
+  );
+
+program
+  .command('export')
+  .description('write every list as CSV, from one snapshot')
+  .argument('<folder>', 'where the files go')
+  .option('--force', 'replace files that exist')
+  .action(async (folder: string, flags: ExportFlags) =>
+    (await import('./export.js')).exportCommand(folder, flags),
+  );
 
 program
   .command('token')

@@ -4,6 +4,7 @@ import { Interruption } from './stopRequest.js';
 /** Errors whose message says it all. They are known by name, so that none of their code loads. */
 const EXPECTED = new Set([
   'SetupError',
+  'TransferError',
   'Interruption',
   'GraphQLError',
   'DatabaseUnavailableError',

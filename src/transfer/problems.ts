@@ -1,4 +1,4 @@
-const MAX_PROBLEMS = 50;
+export const MAX_PROBLEMS = 50;
 const MAX_QUOTED_LENGTH = 60;
 
 /** Something wrong with the input, and where. */
@@ -30,7 +30,11 @@ export function refusal(problem: Problem): TransferError {
 
 /** Gathers problems, so that one run reports many. */
 export class ProblemList {
-  private readonly problems: Problem[] = [];
+  constructor(private readonly problems: Problem[] = []) {}
+
+  copy(): ProblemList {
+    return new ProblemList([...this.problems]);
+  }
 
   /** Throws them all once there are too many to read. */
   add(problem: Problem): void {

@@ -1,16 +1,12 @@
 import { Temporal } from 'temporal-polyfill';
+import type { Codec } from '../../engine/model/codec.js';
 import { cellText, type Cell } from '../files/table.js';
 import { quote } from '../problems.js';
 import { ColumnForm, Unreadable } from './columnForm.js';
 import { foldName } from './foldName.js';
-import { splitKeys } from './keyList.js';
 import { DATE_ORDERS, parseDate, type DateOrder } from './parseDate.js';
 import { DECIMAL_MARKS, parseNumber, type DecimalMark } from './parseNumber.js';
 import { unescapeText } from './textEscape.js';
-
-export type CellType =
-  | { readonly kind: 'text' | 'keys' | 'integer' | 'decimal' | 'boolean' | 'date' | 'dateTime' }
-  | { readonly kind: 'enum'; readonly values: readonly string[] };
 
 export interface CellOptions {
   readonly decimal?: DecimalMark;
@@ -34,29 +30,29 @@ const BOOLEANS = new Map([
   ...['false', 'no', 'f', 'n', '0'].map((word) => [word, false] as const),
 ]);
 
-export function cellReader(type: CellType, options: CellOptions, delimiter?: string): CellReader {
-  switch (type.kind) {
+export function cellReader(
+  { kind, values = [] }: Pick<Codec, 'kind' | 'values'>,
+  options: CellOptions,
+  delimiter?: string,
+): CellReader {
+  switch (kind) {
+    case 'id':
+    case 'token':
     case 'text':
       return { read: (cell) => readText(cell, options) };
-    case 'keys':
-      return {
-        read(cell) {
-          const text = readText(cell, options);
-          return text instanceof Unreadable ? text : splitKeys(text);
-        },
-      };
-    case 'integer':
+    case 'int':
+    case 'float':
     case 'decimal':
-      return numberReader(type.kind === 'integer', options, delimiter);
+      return numberReader(kind, options, delimiter);
     case 'date':
     case 'dateTime':
-      return dateReader(type.kind === 'dateTime', options);
+      return dateReader(kind === 'dateTime', options);
     case 'boolean':
       return wordReader(BOOLEANS, 'true, false, yes, no, 1, 0');
     case 'enum':
       return wordReader(
-        new Map(type.values.map((value) => [foldName(value), value])),
-        type.values.join(', '),
+        new Map(values.map((value) => [foldName(value), value])),
+        values.join(', '),
       );
   }
 }
@@ -78,7 +74,8 @@ function wordReader(words: ReadonlyMap<string, unknown>, choices: string): CellR
   };
 }
 
-function numberReader(whole: boolean, options: CellOptions, delimiter?: string): CellReader {
+function numberReader(kind: Codec['kind'], options: CellOptions, delimiter?: string): CellReader {
+  const whole = kind === 'int';
   const noun = whole ? 'a whole number' : 'a number';
   const parse = (text: string, mark: DecimalMark): string | undefined => {
     const number = parseNumber(text, mark);
@@ -104,7 +101,7 @@ function numberReader(whole: boolean, options: CellOptions, delimiter?: string):
     },
     read(cell) {
       const digits = readDigits(cell);
-      return whole && typeof digits === 'string' ? Number(digits) : digits;
+      return kind !== 'decimal' && typeof digits === 'string' ? Number(digits) : digits;
     },
   };
 }

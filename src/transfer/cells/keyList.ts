@@ -1,4 +1,4 @@
-const NEEDS_QUOTES = /^$|^["\s]|\s$|\|/;
+const NEEDS_QUOTES = /^["\s]|\s$|\|/;
 const KEY = /\s*"((?:[^"]|"")*)"\s*(?:\||$)|([^|]*)(?:\||$)/gy;
 
 /** The keys of a many-to-many cell, `a|b`, quoted as in CSV where they need it: `a|"b|c"`. */

@@ -6,7 +6,7 @@ const MAX_LENGTH = 100;
 /** Thousands are grouped by three, or as in India (12,34,567), and by one kind of separator. */
 function numberPattern(mark: string, separator: string): RegExp {
   const grouped = String.raw`[1-9]\d{0,2}([${separator} '’])(?:\d{3}\2|\d{2}(?=,)\2)*\d{3}`;
-  return new RegExp(String.raw`^(${grouped}|\d*)(?:[${mark}](\d*))?(?:e([+-]?\d{1,2}))?$`, 'i');
+  return new RegExp(String.raw`^(${grouped}|\d*)(?:[${mark}](\d*))?(?:e([+-]?\d{1,3}))?$`, 'i');
 }
 
 const PATTERNS = { point: numberPattern('.', ','), comma: numberPattern(',', '.') };

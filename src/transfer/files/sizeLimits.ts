@@ -3,10 +3,10 @@ const MB = 1_000_000;
 /** What keeps an import's memory bounded, whatever a file holds. */
 export const SIZE_LIMITS = {
   /** Characters, as in `String.length`. */
-  cell: 10 * MB,
+  cell: 1_000_000,
   /** Bytes of a text file; characters of a sheet. */
-  row: 16 * MB,
-  /** Bytes of a workbook, packed or unpacked. */
+  row: 4 * MB,
+  /** Bytes of a workbook, unpacked. */
   workbook: 500 * MB,
   /** Unpacked bytes of each part that is held in memory: the shared text and the styles. */
   workbookPart: 64 * MB,

@@ -1,0 +1,32 @@
+import { Database } from '../database/database.js';
+import { domains } from '../domains/index.js';
+import { buildApi } from '../engine/execute/api.js';
+import { exportFiles } from '../transfer/export/exportFiles.js';
+import { withProgressLine } from './progressLine.js';
+import { readSettings } from './settings/settings.js';
+import { withDatabase } from './withDatabase.js';
+
+export interface ExportFlags {
+  readonly force?: boolean;
+}
+
+export async function exportCommand(folder: string, { force }: ExportFlags): Promise<void> {
+  const { files, omitted } = await withDatabase(readSettings(), ({ dataSource, untilStopped }) => {
+    // Waited for at a signal, so that it removes its unfinished files.
+    const stop = new AbortController();
+    void untilStopped().then((interruption) => {
+      stop.abort(interruption);
+    });
+    const database = new Database(dataSource, { preparedStatements: false });
+    const { model } = buildApi(dataSource, domains);
+    return withProgressLine((onProgress) =>
+      exportFiles(database, model, folder, { force, onProgress, signal: stop.signal }),
+    ).catch((error: unknown) => {
+      throw stop.signal.aborted ? stop.signal.reason : error;
+    });
+  });
+
+  for (const { file, rows } of files)
+    console.log(`${file}: ${rows} ${rows === 1 ? 'row' : 'rows'}`);
+  if (omitted.length > 0) console.error(`Not exported, for want of a key: ${omitted.join(', ')}.`);
+}

@@ -1,0 +1,34 @@
+import { Database } from '../database/database.js';
+import { domains } from '../domains/index.js';
+import { buildApi } from '../engine/execute/api.js';
+import { importFiles } from '../transfer/import/importFiles.js';
+import { MAX_PROBLEMS, printable, TransferError } from '../transfer/problems.js';
+import { importOptionsOf, type ImportFlags } from './importFlags.js';
+import { withProgressLine } from './progressLine.js';
+import { readSettings } from './settings/settings.js';
+import { withDatabase } from './withDatabase.js';
+
+export async function importCommand(path: string, flags: ImportFlags): Promise<void> {
+  const options = importOptionsOf(flags);
+  const reports = await withDatabase(readSettings(), ({ dataSource }) => {
+    const database = new Database(dataSource, { preparedStatements: false });
+    const { model } = buildApi(dataSource, domains);
+    return withProgressLine((onProgress) =>
+      importFiles(database, model, path, { ...options, onProgress }),
+    );
+  }).catch(explain);
+
+  for (const { file, created, updated, unchanged, notes } of reports) {
+    console.log(
+      printable(`${file}: ${created} created, ${updated} updated, ${unchanged} unchanged`),
+    );
+    for (const note of notes) console.error(printable(`${file}: ${note}`));
+  }
+  if (options.dryRun) console.log('This was a dry run. Nothing was stored.');
+}
+
+function explain(error: unknown): never {
+  if (!(error instanceof TransferError)) throw error;
+  const more = error.capped ? `These are the first ${MAX_PROBLEMS} problems; there are more. ` : '';
+  throw new TransferError([...error.problems, { message: `${more}Nothing was stored.` }]);
+}

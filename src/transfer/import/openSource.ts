@@ -1,0 +1,141 @@
+import { cellReader, type CellReader } from '../cells/cellReader.js';
+import { foldName } from '../cells/foldName.js';
+import type { FileColumn, FileList } from '../fileLists.js';
+import type { Row, Table } from '../files/table.js';
+import { quote, refusal, type ProblemList } from '../problems.js';
+import { findHeader, type Header } from './findHeader.js';
+import { isNull, type ImportOptions } from './importOptions.js';
+
+/** A longer cell is no heading, and not worth folding. */
+const MAX_HEADING_LENGTH = 500;
+
+/** A column of a list, where a file has it. */
+export interface SourceColumn extends FileColumn {
+  /** Counted from 1. */
+  readonly number: number;
+  readonly heading: string;
+  readonly isKey: boolean;
+  readonly reader: CellReader;
+}
+
+/** A table whose header and whose columns' forms are known. */
+export interface Source {
+  readonly file: string;
+  readonly list: FileList;
+  readonly header: Header;
+  readonly columns: readonly SourceColumn[];
+  readonly rowCount: number;
+  /** What was assumed or skipped, for the user to check. */
+  readonly notes: readonly string[];
+  /** The rows below the header. */
+  rows(): AsyncIterable<readonly Row[]>;
+}
+
+/** Finds the header, then reads the table once, for its size and the forms of its columns. */
+export async function openSource(
+  table: Table,
+  list: FileList,
+  options: ImportOptions,
+  problems: ProblemList,
+): Promise<Source> {
+  const file = table.label;
+  const columnOf = columnFinder(list, options);
+  const header = await findHeader(table, columnOf);
+  if (!header) throw refusal({ file, message: 'The file is empty: it has not even a header.' });
+  const { layout, line, titleRows } = header;
+  if (header.score === 0) {
+    const message = `No header found: ${quote(header.headings.join(', '))} names no column.`;
+    throw refusal({ file, line, message: `${message} ${choices(list)} --map renames a heading.` });
+  }
+
+  const columns = bindColumns(header, columnOf, list, options, (problem) => {
+    problems.add({ file, line, ...problem });
+  });
+  const missing = list.key.filter((part) => !columns.some(({ name }) => name === part.name));
+  if (missing.length > 0) {
+    const names = missing.map(({ name }) => quote(name)).join(' and ');
+    throw refusal({ file, line, message: `The header lacks ${names}, by which rows are matched.` });
+  }
+
+  async function* rows(): AsyncIterable<readonly Row[]> {
+    for await (const batch of layout.rows()) yield batch.filter((row) => row.line > line);
+  }
+  let rowCount = 0;
+  for await (const batch of rows()) {
+    observe(columns, batch, options);
+    options.onProgress?.({ file, rows: (rowCount += batch.length) });
+  }
+  const skipped =
+    titleRows > 0 ? `skipped what stands above the header on line ${line}` : undefined;
+  const notes = [layout.note, skipped].filter((note) => note !== undefined);
+  return { file, list, header, columns, rowCount, notes, rows };
+}
+
+/** A relation may also be headed with its target's key, as in `Customer code`. */
+function columnFinder(
+  { columns }: FileList,
+  { map = new Map<string, string>(), ignore = [] }: ImportOptions,
+): (heading: string) => FileColumn | undefined {
+  const relations = columns.filter(({ member }) => member.kind !== 'field');
+  const known = new Map([
+    ...relations.map((column) => [foldName(column.name + column.field.name), column] as const),
+    ...columns.map((column) => [foldName(column.name), column] as const),
+  ]);
+  const named = new Map(known);
+  for (const [heading, name] of map) {
+    const column = known.get(foldName(name));
+    if (column) named.set(foldHeading(heading), column);
+  }
+  for (const heading of ignore) named.delete(foldHeading(heading));
+  return (heading) => named.get(foldHeading(heading));
+}
+
+function bindColumns(
+  { headings, layout }: Header,
+  columnOf: (heading: string) => FileColumn | undefined,
+  list: FileList,
+  options: ImportOptions,
+  report: (problem: { column: { number: number; heading: string }; message: string }) => void,
+): SourceColumn[] {
+  const ignored = (options.ignore ?? []).map(foldHeading);
+  const columns: SourceColumn[] = [];
+  headings.forEach((heading, index) => {
+    if (heading === '' || ignored.includes(foldHeading(heading))) return;
+    const place = { number: index + 1, heading };
+    const column = columnOf(heading);
+    const twin = columns.find(({ name }) => name === column?.name);
+    if (!column) {
+      const advice = `Pass --map ${quote(`${heading}=…`)} or --ignore ${quote(heading)}.`;
+      report({ column: place, message: `Unknown column. ${advice} ${choices(list)}` });
+    } else if (twin) {
+      report({ column: place, message: `Column ${twin.number} holds ${column.name} already.` });
+    } else {
+      const reader = cellReader(column.field.codec, options, layout.delimiter);
+      columns.push({ ...column, ...place, isKey: list.key.includes(column), reader });
+    }
+  });
+  return columns;
+}
+
+function observe(
+  columns: readonly SourceColumn[],
+  rows: readonly Row[],
+  options: ImportOptions,
+): void {
+  for (const { number, reader, member } of columns) {
+    if (!reader.observe || member.kind === 'junction') continue;
+    for (const { cells, line } of rows) {
+      const cell = cells[number - 1] ?? '';
+      if (!isNull(cell, options)) reader.observe(cell, line);
+    }
+  }
+}
+
+/** A heading of signs alone, such as `#`, is taken as it is. */
+function foldHeading(heading: string): string {
+  return (heading.length <= MAX_HEADING_LENGTH && foldName(heading)) || heading;
+}
+
+function choices({ name, columns }: FileList): string {
+  return `The columns of ${name} are ${columns.map((column) => column.name).join(', ')}.`;
+}

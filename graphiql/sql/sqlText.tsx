@@ -5,6 +5,9 @@ import { formatDialect, postgresql } from 'sql-formatter';
 const TOKEN = /('[^']*'|"[^"]*"|\$\d+|\b[A-Z]{2,}\b)/;
 const CLASSES: Partial<Record<string, string>> = { "'": 'string', '"': 'name', $: 'parameter' };
 
+// The formatter gives each keyword a line of its own, even when its clause is a single line.
+const SHORT_CLAUSE = /^( *)([A-Z][A-Z ]*)\n\1 {2}(.+)$(?!\n\1 )/gm;
+
 /** Formatted and coloured SQL. Every piece is a text node, never markup. */
 export function SqlText({ text }: { text: string }): ReactNode {
   const pieces = useMemo(() => format(text).split(TOKEN), [text]);
@@ -25,7 +28,8 @@ export function SqlText({ text }: { text: string }): ReactNode {
 
 function format(text: string): string {
   try {
-    return formatDialect(text, { dialect: postgresql, keywordCase: 'upper' });
+    const formatted = formatDialect(text, { dialect: postgresql, keywordCase: 'upper' });
+    return formatted.replace(SHORT_CLAUSE, '$1$2 $3');
   } catch {
     // The formatter knows less SQL than PostgreSQL does.
     return text;

@@ -33,7 +33,10 @@ export const Mutation: Resolvers[string] = {
 
 async function acceptAnswer(store: Store, id: string): Promise<BareRow> {
   const answer = await store.find(Answer, { id });
-  if (!answer) throw new ServiceError('NOT_FOUND', 'There is no such Answer.');
+  if (!answer) {
+    const message = 'There is no such Answer.';
+    throw ServiceError.of('NOT_FOUND', [{ path: ['id'], rule: 'exists', message }]);
+  }
   // Whoever may edit the post may choose, and the post's lock makes two choices take turns.
   await store.update(Post, { id: store.globalId(Post, answer.post.id) }, {});
 

@@ -46,3 +46,13 @@ export function matchDays(
   }
   return days;
 }
+
+/** `Intl` also takes abbreviations such as PST, which name no zone. */
+export function knowsZone(timeZone: string): boolean {
+  try {
+    Temporal.Now.zonedDateTimeISO(timeZone);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,6 +1,7 @@
 import type { Context, Input, Resolvers } from '../../engine/index.js';
 import { Match } from './match.entity.js';
-import { publishSeason, type PublishSeasonInput } from './publishSeason.js';
+import { publishSeason } from './publishSeason.js';
+import type { PublishSeasonInput } from './publishSeasonInput.js';
 
 export const Mutation: Resolvers[string] = {
   publishSeason: (_root: unknown, { input }: { input: PublishSeasonInput }, { store }: Context) =>

@@ -1,4 +1,9 @@
-import type { FieldNode, GraphQLObjectType, GraphQLResolveInfo } from 'graphql';
+import {
+  OperationTypeNode,
+  type FieldNode,
+  type GraphQLObjectType,
+  type GraphQLResolveInfo,
+} from 'graphql';
 import { collectFields } from 'graphql/execution/collectFields.js';
 import type { Role } from '../caller.js';
 import type { Limits } from '../limits/limits.js';
@@ -43,6 +48,8 @@ export class OperationPlan {
       variables,
       conditions,
       limits,
+      // A mutation has no snapshot: it must see the commits that its locks waited for.
+      oneStatement: operation.definition.operation === OperationTypeNode.MUTATION,
       batches: 0,
       resolvers: false,
     };

@@ -4,6 +4,7 @@ import { ServiceError } from '../errors.js';
 import type { Entity } from '../model/model.js';
 import type { EntityClass, Filter } from '../model/resource.js';
 import type { WriteKind } from '../schema/rootFields.js';
+import { requireSuppliedVariables } from '../write/bulkFilter.js';
 import type { Input } from '../write/changeParser.js';
 import { Writer } from '../write/writer.js';
 import type { Execution } from './execution.js';
@@ -24,7 +25,7 @@ export function runWrite(
   entity: Entity,
   args: WriteArguments,
   execution: Execution,
-  { fieldName }: GraphQLResolveInfo,
+  { fieldName, fieldNodes, variableValues }: GraphQLResolveInfo,
 ): Promise<unknown> {
   const { store, transaction, field: path } = execution;
   const target = entity.repository.target as EntityClass;
@@ -40,6 +41,8 @@ export function runWrite(
       `Only an admin may use ${fieldName}.`,
     );
   }
+  const filter = fieldNodes[0]?.arguments?.find(({ name }) => name.value === 'where');
+  if (filter) requireSuppliedVariables(filter.value, variableValues, ['where']);
   switch (kind) {
     case 'upsert':
       return new Writer(transaction, { path, history: true }).upsert(

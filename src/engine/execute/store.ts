@@ -1,7 +1,7 @@
 import type { Repository } from 'typeorm';
 import type { UnitOfWork } from '../../database/unitOfWork.js';
 import { roleOf, type Caller } from '../caller.js';
-import { badInput, type InputPath } from '../errors.js';
+import { badInput, type InputPath, type Issue } from '../errors.js';
 import { encodeValue } from '../model/codec.js';
 import { toGlobalId } from '../model/globalId.js';
 import { keyField, ModelError, type Entity, type Model } from '../model/model.js';
@@ -10,7 +10,7 @@ import { given } from '../read/conditions.js';
 import type { Loaders } from '../read/loaders.js';
 import { findInstance } from '../read/planInstance.js';
 import { bind, print, type Sql } from '../sql.js';
-import type { Input } from '../write/changeParser.js';
+import { ChangeParser, type Input } from '../write/changeParser.js';
 import type { Transaction } from '../write/transaction.js';
 import { Writer, type UpdateOptions } from '../write/writer.js';
 
@@ -82,6 +82,13 @@ export class Store {
   /** The id by which callers and inputs know the row with this primary key. */
   globalId(entity: EntityClass, primaryKey: string | number): string {
     return toGlobalId(this.entity(entity).name, String(primaryKey));
+  }
+
+  /** The rules that these values would break, for a resolver to report along with its own. */
+  check(entity: EntityClass, values: Input, path: InputPath = []): readonly Issue[] {
+    const parser = new ChangeParser();
+    parser.change(this.entity(entity), values, path, 'input');
+    return parser.issues;
   }
 
   create(entity: EntityClass, input: Input, path: InputPath = []): Promise<BareRow> {

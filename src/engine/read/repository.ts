@@ -141,7 +141,7 @@ export class ReadRepository {
         relation,
       );
     // Under a look-up there is nothing to batch, and a second statement would only add a round trip.
-    if (!this.inList || !selectsRows(planning, selected)) {
+    if (!this.inList || planning.oneStatement || !selectsRows(planning, selected)) {
       const page = pageOf(row.id);
       return nestedReader(projection, page.sql, page.read);
     }

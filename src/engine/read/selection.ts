@@ -23,6 +23,8 @@ export interface Planning {
   readonly variables: Readonly<Record<string, unknown>>;
   readonly conditions: Conditions;
   readonly limits: Limits;
+  /** Whether nested lists must ride along too, as a second statement could see another state. */
+  readonly oneStatement: boolean;
   /** How many nested lists need a statement of their own. */
   batches: number;
   /** Whether a hand-written resolver is selected. */

@@ -1,3 +1,4 @@
+import { Kind, type ValueNode } from 'graphql';
 import { badInput, type InputPath } from '../errors.js';
 
 const LISTS_OF_VALUES = ['in', 'notIn'];
@@ -22,4 +23,22 @@ export function requireCompleteFilter(filter: unknown, path: InputPath): void {
     );
   }
   for (const [name, part] of parts) requireCompleteFilter(part, [...path, name]);
+}
+
+/** A field whose variable is not supplied leaves no trace in the filter, so this reads the text. */
+export function requireSuppliedVariables(
+  node: ValueNode,
+  variables: Readonly<Record<string, unknown>>,
+  path: InputPath,
+): void {
+  if (node.kind === Kind.OBJECT) {
+    for (const { name, value } of node.fields)
+      requireSuppliedVariables(value, variables, [...path, name.value]);
+  } else if (node.kind === Kind.LIST) {
+    for (const [index, value] of node.values.entries())
+      requireSuppliedVariables(value, variables, [...path, index]);
+  } else if (node.kind === Kind.VARIABLE && !Object.hasOwn(variables, node.name.value)) {
+    const message = `The filter of a bulk write needs $${node.name.value}, which was not supplied.`;
+    throw badInput(path, 'emptyFilter', message);
+  }
 }

@@ -1,6 +1,16 @@
-import type { InputPath } from '../errors.js';
+import { badInput, type InputPath, type Issue } from '../errors.js';
 import type { Stored } from '../model/codec.js';
-import type { Attribute, Entity, Inverse, Junction, StoredField } from '../model/model.js';
+import {
+  attributes,
+  isRequired,
+  type Attribute,
+  type Entity,
+  type Inverse,
+  type Junction,
+  type StoredField,
+} from '../model/model.js';
+
+const MAX_POSITION = 2 ** 31 - 1;
 
 /** An existing row as an input names it. Equal namings are one object. */
 export interface Ref {
@@ -22,6 +32,8 @@ export interface Change {
   readonly links: Map<Junction, LinkEdit>;
   /** The primary key: given, matched by key, or that of the inserted row. */
   id?: string;
+  /** Where the input names the row, if not at `path`. */
+  idPath?: InputPath;
   /** Whether the row was found by its key. Unless it differs, it is then not even locked. */
   matched?: boolean;
   expectedVersion?: number;
@@ -75,6 +87,17 @@ export function keyOf(change: Change): Stored[] | undefined {
   return key.length > 0 && values.every((value) => value !== undefined) ? values : undefined;
 }
 
+/** What the changes lack to be new rows. An owner comes from where the row is in the input. */
+export function missingValues(entity: Entity, changes: readonly Change[]): Issue[] {
+  const required = attributes(entity).filter((each) => each !== entity.owner && isRequired(each));
+  const message = `A new ${entity.name} needs this.`;
+  return changes.flatMap(({ values, path }) =>
+    required
+      .filter((attribute) => !values.has(attribute))
+      .map(({ name }) => ({ path: [...path, name], rule: 'required', message })),
+  );
+}
+
 export function givenPosition(change: Change): number | undefined {
   const { fields, options } = change.entity;
   const field = options.position === undefined ? undefined : fields.get(options.position);
@@ -88,7 +111,11 @@ export function numberRows(changes: readonly Change[], last: number): void {
     last,
   );
   for (const change of changes) {
-    if (change.id === undefined && givenPosition(change) === undefined)
-      change.nextPosition ??= ++position;
+    if (change.id !== undefined || givenPosition(change) !== undefined) continue;
+    change.nextPosition ??= ++position;
+    if (position > MAX_POSITION) {
+      const path = [...change.path, String(change.entity.options.position)];
+      throw badInput(path, 'max', `No position is left after ${MAX_POSITION}. Renumber the list.`);
+    }
   }
 }

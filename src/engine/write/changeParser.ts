@@ -15,6 +15,7 @@ import { given } from '../read/conditions.js';
 import {
   emptyChange,
   emptyEdit,
+  missingValues,
   numberRows,
   type Change,
   type LinkEdit,
@@ -28,7 +29,8 @@ const FIRST_POSITION = min(1);
 
 /** Turns inputs and patches into changes, and collects every rule that they break. */
 export class ChangeParser {
-  private readonly issues: Issue[] = [];
+  readonly issues: Issue[] = [];
+
   private readonly refs = new Map<StoredField, Map<Stored, Ref>>();
 
   /** In an input, null for a field that cannot be null counts as absent. In a patch it is a fault. */
@@ -57,7 +59,7 @@ export class ChangeParser {
     const path = [...change.path, name];
     const member = entity.fields.get(name) ?? entity.relations.get(name);
     if (member === entity.id && kind === 'input') {
-      if (value !== null) change.id = this.id(entity, value, path);
+      if (value !== null) Object.assign(change, { id: this.id(entity, value, path), idPath: path });
     } else if (
       member?.kind === 'reference' ||
       (member?.kind === 'field' && member.writable && isStored(member))
@@ -130,13 +132,17 @@ export class ChangeParser {
       return { ...emptyEdit(path, true), merge };
     }
     const operations = this.operations(value as Input, path);
+    const merge = inputs(operations.set, 'set');
+    // Whether the others are new shows only once their keys are looked up.
+    for (const issue of missingValues(target, merge.filter(isNameless))) this.issues.push(issue);
     return {
       ...emptyEdit(path, operations.set !== undefined),
-      merge: inputs(operations.set, 'set'),
+      merge,
       create: inputs(operations.create, 'create'),
       update: items(operations.update, [...path, 'update'], ({ id, patch }: Input, at) => ({
         ...this.change(target, patch as Input, [...at, 'patch'], 'patch'),
         id: this.id(target, id, [...at, 'id']),
+        idPath: [...at, 'id'],
       })),
       delete: items(operations.delete, [...path, 'delete'], (id, at) =>
         emptyChange(target, at, this.id(target, id, at)),
@@ -176,6 +182,11 @@ export class ChangeParser {
   private fail(path: InputPath, rule: string, message: string): void {
     this.issues.push({ path, rule, message });
   }
+}
+
+/** Whether the change gives neither an id nor a key, so that it can match no row. */
+function isNameless({ id, entity: { key, owner }, values }: Change): boolean {
+  return id === undefined && key.some((part) => part !== owner && !values.has(part));
 }
 
 function items<Result>(

@@ -10,7 +10,7 @@ import type { Writing } from './writing.js';
 /** A reason to refuse a row, which the writing statement itself evaluates. */
 export interface Check {
   readonly fails: Sql;
-  readonly error: (path: InputPath) => ServiceError;
+  readonly error: (path: InputPath) => Error;
 }
 
 /** The number of the first check that a row fails, or null. */
@@ -72,9 +72,8 @@ export function forbidden(writing: Writing, { name }: Entity, path: InputPath): 
 }
 
 export function notFound(changes: readonly Change[]): ServiceError {
-  const issues = changes.map(({ entity, path }) => ({
-    // A patch's row is named beside it.
-    path: path.at(-1) === 'patch' ? [...path.slice(0, -1), 'id'] : path,
+  const issues = changes.map(({ entity, path, idPath = path }) => ({
+    path: idPath,
     rule: 'exists',
     message: `There is no such ${entity.name}.`,
   }));

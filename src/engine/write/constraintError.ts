@@ -4,6 +4,7 @@ import { ServiceError, type InputPath } from '../errors.js';
 import { attributes, type Entity, type Model } from '../model/model.js';
 import type { Refusal } from '../model/resource.js';
 import type { Change } from './change.js';
+import { suspects, violatedKey } from './suspects.js';
 
 const INTEGRITY_VIOLATION = '23';
 const NOT_NULL = '23502';
@@ -20,7 +21,7 @@ export class KeyTakenError extends ConstraintError {}
 export function constraintError(
   error: unknown,
   model: Model,
-  written: ReadonlyMap<Entity, readonly Change[]>,
+  written: readonly Change[],
 ): ConstraintError | undefined {
   const violation = postgresError(error);
   const { code = '', constraint = '', table } = violation ?? {};
@@ -30,24 +31,28 @@ export function constraintError(
   const entity =
     entities.find(({ options }) => options.constraints?.[constraint]) ??
     entities.find(({ repository }) => repository.metadata.tableName === table);
-  const changes = (entity && written.get(entity)) ?? [];
-  // The table named is the one that refers. If it was not written, what it refers to went away.
-  if (FOREIGN_KEY.includes(code) && changes.length === 0) {
-    const message = `The row is in use: ${entity ? `a row of ${entity.name}` : 'another row'} refers to it.`;
-    return new ConstraintError('CONFLICT', message, [{ path: [], rule: 'inUse', message }]);
-  }
+  const refusal = entity?.options.constraints?.[constraint] ?? describe(violation, entity);
+  const { field, rule, message } = refusal;
+  const changes = written.filter((change) => change.entity === entity);
+  const blamed = entity ? suspects(violation, entity, refusal, changes) : [];
 
-  const declared = entity?.options.constraints?.[constraint];
-  const { field, rule, message, code: errorCode } = declared ?? describe(violation, entity);
-  const path = changes.length > 1 || !field ? commonPath(changes) : [...commonPath(changes), field];
-  const refusal = ServiceError.of(errorCode ?? 'BAD_USER_INPUT', [{ path, rule, message }]);
+  // The table named is the one that refers. If no reference was written, its target went away.
+  const reference = FOREIGN_KEY.includes(code);
+  if (reference && (blamed.length === 0 || namesTarget(violation, entity))) {
+    return inUse(entity ?? entities.find((each) => linksThrough(each, table)));
+  }
+  // Every reference to a missing row is wrong. Of rows that clash or add up, no single one is.
+  const paths =
+    field && (reference || blamed.length === 1)
+      ? blamed.map(({ path }) => [...path, field])
+      : [commonPath(blamed.length > 0 ? blamed : changes)];
+  const found = ServiceError.of(
+    refusal.code ?? 'BAD_USER_INPUT',
+    paths.map((path) => ({ path, rule, message })),
+  );
   const taken =
     rule === 'unique' && !entity?.owner && entity?.key.some(({ name }) => name === field);
-  return new (taken ? KeyTakenError : ConstraintError)(
-    refusal.code,
-    refusal.message,
-    refusal.issues,
-  );
+  return new (taken ? KeyTakenError : ConstraintError)(found.code, found.message, found.issues);
 }
 
 function describe(
@@ -77,9 +82,28 @@ function describe(
   };
 }
 
-/** The database does not say which row it was, so this is the list that holds them all. */
+/** When a row that is referred to goes away, the violation names that row's columns. */
+function namesTarget(violation: pg.DatabaseError, entity: Entity | undefined): boolean {
+  const own = entity ? attributes(entity).map(({ column }) => column.name) : [];
+  return [...(violatedKey(violation)?.keys() ?? [])].some((name) => !own.includes(name));
+}
+
+function linksThrough({ repository }: Entity, table: string | undefined): boolean {
+  return repository.metadata.ownerManyToManyRelations.some(
+    ({ junctionEntityMetadata }) => junctionEntityMetadata?.tableName === table,
+  );
+}
+
+function inUse(user: Entity | undefined): ConstraintError {
+  const message = `The row is in use: ${user ? `a row of ${user.name}` : 'another row'} refers to it.`;
+  return new ConstraintError('CONFLICT', message, [{ path: [], rule: 'inUse', message }]);
+}
+
+/** The part of the input that holds all of the changes. */
 function commonPath(changes: readonly Change[]): InputPath {
-  const [first = [], last = []] = [changes[0]?.path, changes.at(-1)?.path];
-  const parting = first.findIndex((step, index) => step !== last[index]);
+  const first = changes[0]?.path ?? [];
+  const parting = first.findIndex((step, index) =>
+    changes.some(({ path }) => path[index] !== step),
+  );
   return parting < 0 ? first : first.slice(0, parting);
 }

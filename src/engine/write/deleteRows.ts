@@ -78,7 +78,10 @@ export async function deleteOthers(
     { row, from: row.from, where: others, tag },
     kept.length,
   );
-  for (const [, id, verdict] of results) enforce(checks, verdict, owners.get(id) ?? []);
+  for (const [id, ownerId, verdict, image] of results) {
+    enforce(checks, verdict, owners.get(ownerId) ?? []);
+    writing.transaction.log.record(owner.entity, ['DELETED', id, image]);
+  }
   return results.map(([, id]) => id);
 }
 

@@ -31,8 +31,12 @@ export class InputTable<Item> {
   /** Ask for this once all columns are added. */
   get from(): Sql {
     if (this.arrays.length === 0) this.column(BOOLEAN_TYPE, () => true);
-    const names = [...this.arrays.map((_array, index) => `_${index}`), '_place'];
-    return sql`unnest(${join(this.arrays)}) WITH ORDINALITY ${this.alias} (${join(names.map((name) => identifier(name)))})`;
+    const names = join(this.names.map((name) => identifier(name)));
+    return sql`unnest(${join(this.arrays)}) WITH ORDINALITY ${this.alias} (${names})`;
+  }
+
+  has(name: string): boolean {
+    return this.names.includes(name);
   }
 
   column(type: Sql, valueOf: (item: Item) => unknown): Sql {
@@ -45,6 +49,10 @@ export class InputTable<Item> {
   flag(holds: (item: Item) => boolean): Sql {
     if (this.items.every(holds)) return TRUE;
     return this.items.some(holds) ? this.column(BOOLEAN_TYPE, holds) : FALSE;
+  }
+
+  private get names(): string[] {
+    return [...this.arrays.map((_array, index) => `_${index}`), '_place'];
   }
 }
 

@@ -11,6 +11,9 @@ import { constraintError } from './constraintError.js';
 /** A larger statement is planned each time: its tables may be growing fast, as in an import. */
 const MAX_PREPARED_ROWS = 100;
 
+/** How many earlier rows are remembered, to blame a constraint on that is checked at commit. */
+const MAX_REMEMBERED_ROWS = 2_000;
+
 /** Another transaction got in between two steps. Running the whole one again settles it. */
 export class WriteRaceError extends Error {
   override readonly name = 'WriteRaceError';
@@ -38,7 +41,7 @@ export interface Step {
 export class Transaction {
   readonly log = new ChangeLog();
 
-  /** The last rows written of each entity. */
+  /** The rows of each entity that were written last. */
   private readonly written = new Map<Entity, readonly Change[]>();
   private readonly bindings: Bindings;
   private failure?: { readonly error: unknown };
@@ -57,8 +60,7 @@ export class Transaction {
   ): Promise<Row[]> {
     const printed = print(statement);
     const values = bind(printed, this.bindings);
-    const [first] = writes;
-    if (first) this.written.set(first.entity, writes);
+    this.remember(writes);
     try {
       return await this.work.query<Row>({
         text: printed.text,
@@ -67,9 +69,7 @@ export class Transaction {
         recurs: size <= MAX_PREPARED_ROWS,
       });
     } catch (error) {
-      throw (
-        constraintError(error, this.model, new Map(first ? [[first.entity, writes]] : [])) ?? error
-      );
+      throw constraintError(error, this.model, writes) ?? error;
     }
   }
 
@@ -90,7 +90,14 @@ export class Transaction {
       ]);
       return position;
     } catch (error) {
-      throw constraintError(error, this.model, this.written) ?? error;
+      throw constraintError(error, this.model, [...this.written.values()].flat()) ?? error;
     }
+  }
+
+  private remember(writes: readonly Change[]): void {
+    const entity = writes[0]?.entity;
+    if (!entity) return;
+    const earlier = this.written.get(entity)?.slice(-MAX_REMEMBERED_ROWS) ?? [];
+    this.written.set(entity, earlier.concat(writes));
   }
 }

@@ -1,14 +1,15 @@
 import type { InputPath } from '../errors.js';
-import { attributes, type Entity } from '../model/model.js';
+import { attributes, type Attribute, type Entity } from '../model/model.js';
 import type { Filter, Guard } from '../model/resource.js';
 import { Row } from '../model/row.js';
-import { Alias, and, EMPTY, join, or, sql, TRUE } from '../sql.js';
+import { and, EMPTY, join, or, sql, TRUE, type Sql } from '../sql.js';
 import { storedValue, type Change } from './change.js';
 import { MAX_EVENTS } from './changeLog.js';
-import { enforce, notFound } from './checks.js';
-import { givenColumns, InputTable, INTEGER_TYPE, namedRows } from './inputTable.js';
+import { enforce, notFound, type Check } from './checks.js';
+import { givenColumns, InputTable, INTEGER_TYPE, namedRows, type Given } from './inputTable.js';
+import { differs } from './revision.js';
 import { WriteRaceError } from './transaction.js';
-import { differs, touchAssignments, updateStatement } from './updateStatement.js';
+import { touchAssignments, updateStatement } from './updateStatement.js';
 import type { Writing } from './writing.js';
 
 /** Updates and locks rows by id. Returns the guards that freeze each row's owned relations. */
@@ -28,21 +29,25 @@ export async function updateRows(
   );
   const found = namedRows(table, old);
   const versioned = changes.some(({ expectedVersion }) => expectedVersion !== undefined);
-  const columns = {
+  const statement = updateStatement(writing, {
+    old,
+    values,
+    input: table,
     where: or([table.flag(needsLock), differs(old, values)]),
     expectedVersion: versioned
       ? table.column(INTEGER_TYPE, (change) => change.expectedVersion)
       : undefined,
     ruled: table.flag(({ passage }) => passage !== 'ownRules'),
-  };
-  const from = sql`${table.from} JOIN ${old.from} ON ${found}`;
-  const statement = updateStatement(writing, entity, {
-    ...columns,
-    old,
-    from,
-    values,
-    input: table.alias,
-    place: table.place,
+    // Owned rows are matched under their owner's lock.
+    precondition: owner
+      ? undefined
+      : keptKey(
+          old,
+          values,
+          table.flag(({ matched }) => !!matched),
+        ),
+    // Last, when the table has all its columns.
+    from: sql`${table.from} JOIN ${old.from} ON ${found}`,
   });
 
   const results = await writing.transaction.run<
@@ -77,6 +82,15 @@ function needsLock({ matched, owned, links }: Change): boolean {
   return !matched || owned.size > 0 || links.size > 0;
 }
 
+/** A row that was renamed after it was matched is no longer the one that the input means. */
+function keptKey(old: Row, values: ReadonlyMap<Attribute, Given>, matched: Sql): Check {
+  const key = new Map([...values].filter(([attribute]) => old.entity.key.includes(attribute)));
+  return {
+    fails: and([matched, differs(old, key)]),
+    error: () => new WriteRaceError('A matched row was given another key.'),
+  };
+}
+
 /** Applies one patch to all rows that match, and returns how many it changed. */
 export async function updateMatching(
   writing: Writing,
@@ -94,16 +108,7 @@ export async function updateMatching(
     }),
   );
   const where = and([conditions.matches(old, filter, filterPath), differs(old, values)]);
-  const source = {
-    old,
-    from: old.from,
-    where,
-    values,
-    input: new Alias('i'),
-    place: sql`1`,
-    ruled: TRUE,
-  };
-  const statement = updateStatement(writing, entity, source);
+  const statement = updateStatement(writing, { old, from: old.from, where, values, ruled: TRUE });
 
   const results = await transaction.run<[id: string, verdict: number | null, count: string]>(
     sql`${statement.with} SELECT id::text, verdict, (SELECT count(*) FROM judged) FROM judged

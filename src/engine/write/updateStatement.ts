@@ -1,8 +1,8 @@
-import { attributes, type Attribute, type Entity } from '../model/model.js';
+import type { Attribute, Entity } from '../model/model.js';
 import type { Guard } from '../model/resource.js';
 import { Row } from '../model/row.js';
 import { writeRules } from '../read/conditions.js';
-import { Alias, and, identifier, join, or, sql, where, type Sql } from '../sql.js';
+import { Alias, EMPTY, identifier, join, sql, where, type Sql } from '../sql.js';
 import {
   protectionCheck,
   refusal,
@@ -11,7 +11,8 @@ import {
   versionCheck,
   type Check,
 } from './checks.js';
-import { givenOr, type Given } from './inputTable.js';
+import type { Given } from './inputTable.js';
+import { differs, Revision } from './revision.js';
 import { stageColumns } from './stages.js';
 import type { Writing } from './writing.js';
 
@@ -22,118 +23,59 @@ export interface UpdateSource {
   readonly from: Sql;
   readonly where: Sql;
   /** The input's alias, and its column that tells a row's change. */
-  readonly input: Alias;
-  readonly place: Sql;
+  readonly input?: { readonly alias: Alias; readonly place: Sql };
   readonly values: ReadonlyMap<Attribute, Given>;
   readonly expectedVersion?: Sql;
   /** Whether the entity's own rule applies to a row. */
   readonly ruled: Sql;
+  /** Comes before all other checks. */
+  readonly precondition?: Check;
 }
 
 export interface UpdateStatement {
-  /** Ends with the table `judged (id, place, changed, verdict, frozen)`. */
+  /** Defines the table `judged (id, place, changed, verdict, frozen)`. */
   readonly with: Sql;
   readonly checks: readonly Check[];
   /** The guards on owned relations. `frozen` holds whether each refuses the row. */
   readonly relationGuards: readonly Guard[];
 }
 
-/** Whether the row differs from what it is given. */
-export function differs(old: Row, values: ReadonlyMap<Attribute, Given>): Sql {
-  return or(
-    [...values].map(([{ column }, { given, value }]) =>
-      and([given, sql`${old.alias.column(column.name)} IS DISTINCT FROM ${value}`]),
-    ),
-  );
-}
-
 /**
  * One statement that locks rows in key order, judges their latest state, and writes those that
  * change. As nothing is read into Node first, a concurrent edit of another field is never undone.
+ *
+ *     WITH locked AS (SELECT … FROM input JOIN table ORDER BY id FOR NO KEY UPDATE),
+ *       judged AS (SELECT id, changed, verdict, new values FROM locked, the revision's stages),
+ *       written AS (UPDATE table … FROM judged WHERE changed AND verdict IS NULL)
  */
-export function updateStatement(
-  writing: Writing,
-  entity: Entity,
-  source: UpdateSource,
-): UpdateStatement {
-  const { caller, history, conditions } = writing;
+export function updateStatement(writing: Writing, source: UpdateSource): UpdateStatement {
   const { old, input, values } = source;
-  const [patched, next] = [new Row(entity), new Row(entity)];
-  const all = attributes(entity);
-  const oldValue = ({ column }: Attribute): Sql => old.alias.column(column.name);
-  const followed = new Map(
-    all.map((attribute) => [
-      attribute,
-      attribute.options.onUpdate?.({ old, row: patched, caller, history }),
-    ]),
-  );
-  const ownValue = (attribute: Attribute): Sql => followed.get(attribute) ?? oldValue(attribute);
+  const { entity } = old;
+  const revision = new Revision(writing, old, values);
+  const { written, next } = revision;
 
-  const guards = history ? [] : (entity.options.guards ?? []);
-  const relationGuards = guards.filter(
-    ({ field }) => entity.relations.get(field)?.kind === 'inverse',
-  );
-  const refuses = (guard: Guard): Sql =>
-    sql`(${guard.refuses({ old, row: next, caller, history })})`;
-  const rules = writeRules(entity);
-  const checks: Check[] = [
-    ruleCheck(writing, old, rules.update, source.ruled),
-    ...[...values].map(([attribute, given]) =>
-      protectionCheck(writing, attribute, given, ownValue(attribute)),
-    ),
-    ruleCheck(writing, next, rules.updated, source.ruled),
-    versionCheck(old, source.expectedVersion),
-    ...guards
-      .filter((guard) => !relationGuards.includes(guard))
-      .map((guard): Check => ({ fails: refuses(guard), error: (path) => refusal(guard, path) })),
-  ];
+  const guards = writing.history ? [] : (entity.options.guards ?? []);
+  const onRelation = ({ field }: Guard): boolean => entity.relations.get(field)?.kind === 'inverse';
+  const relationGuards = guards.filter(onRelation);
+  const rowGuards = guards.filter((guard) => !onRelation(guard));
+  const checks = updateChecks(writing, source, revision, rowGuards);
 
-  const written =
-    values.size === 0
-      ? []
-      : all.filter((attribute) => values.has(attribute) || followed.get(attribute));
-  const judged = join([
-    sql`${old.id} AS id, ${source.place} AS place, ${differs(old, values)} AS changed`,
-    sql`${verdictSql(checks)} AS verdict, ARRAY[${join(relationGuards.map(refuses))}]::boolean[] AS frozen`,
-    ...written.map(
-      ({ column }, index) => sql`${next.alias.column(column.name)} AS ${valueName(index)}`,
-    ),
+  const judgement = join([
+    sql`${old.id} AS id`,
+    sql`${input?.place ?? sql`1`} AS place`,
+    sql`${differs(old, values)} AS changed`,
+    sql`${verdictSql(checks)} AS verdict`,
+    sql`ARRAY[${join(relationGuards.map((guard) => revision.refusedBy(guard)))}]::boolean[] AS frozen`,
+    ...written.map(({ column }, index) => sql`${next.alias.column(column.name)} AS ${slot(index)}`),
   ]);
-  const stage = (row: Row, readers: Sql[], otherwise: (attribute: Attribute) => Sql): Sql =>
-    stageColumns(row.alias, [...readers, row.id], (name) => {
-      const attribute = all.find(({ column }) => column.name === name);
-      return attribute
-        ? givenOr(values.get(attribute), otherwise(attribute))
-        : old.alias.column(name);
-    });
-  const nextColumns = stage(next, [judged], ownValue);
-  const patchedColumns = stage(patched, [judged, nextColumns], oldValue);
-  const readers = [judged, nextColumns, patchedColumns];
-  const carried = (alias: Alias): Sql => stageColumns(alias, readers, (name) => alias.column(name));
-  const locked = new Alias('l');
-  const unpacked = (alias: Alias): Sql =>
-    sql`LATERAL (SELECT ${stageColumns(alias, readers, (name) => locked.column(name))}) ${alias}`;
-  const carriedColumns = [carried(old.alias), carried(input)].filter(
-    ({ parts }) => parts.length > 0,
-  );
-
-  const target = new Row(entity);
-  const assignments = written.map(
-    ({ column }, index) => sql`${identifier(column.name)} = judged.${valueName(index)}`,
-  );
-  const write = sql`, written AS (
-    UPDATE ${target.from} SET ${join([...assignments, ...touchAssignments(target)])}
-    FROM judged WHERE ${target.id} = judged.id AND judged.changed AND judged.verdict IS NULL)`;
+  const stages = revision.stages(judgement);
+  const { locked, lockedRows } = lock(writing, source, [judgement, stages]);
   return {
     checks,
     relationGuards,
-    with: sql`WITH locked AS (
-        SELECT ${join(carriedColumns)} FROM ${source.from}${where(source.where, conditions.visible(old))}
-        ORDER BY ${old.id} FOR NO KEY UPDATE OF ${old.alias}),
-      judged AS (
-        SELECT ${judged} FROM locked ${locked}, ${unpacked(old.alias)}, ${unpacked(input)},
-          LATERAL (SELECT ${patchedColumns}) ${patched.alias}, LATERAL (SELECT ${nextColumns}) ${next.alias})
-      ${written.length > 0 ? write : sql``}`,
+    with: sql`WITH locked AS (${locked}),
+      judged AS (SELECT ${judgement} FROM ${lockedRows}, ${stages})
+      ${written.length > 0 ? sql`, written AS (${store(entity, written)})` : EMPTY}`,
   };
 }
 
@@ -149,6 +91,62 @@ export function touchAssignments({ entity, alias }: Row): Sql[] {
   ];
 }
 
-function valueName(index: number): Sql {
+/** Access comes first, so that a refusal tells nothing to a caller who may not write the row. */
+function updateChecks(
+  writing: Writing,
+  { precondition, ruled, expectedVersion }: UpdateSource,
+  revision: Revision,
+  guards: readonly Guard[],
+): Check[] {
+  const { old, next, values } = revision;
+  const rules = writeRules(old.entity);
+  return [
+    ...(precondition ? [precondition] : []),
+    ruleCheck(writing, old, rules.update, ruled),
+    ...[...values].map(([attribute, given]) =>
+      protectionCheck(writing, attribute, given, revision.ownValue(attribute)),
+    ),
+    ruleCheck(writing, next, rules.updated, ruled),
+    versionCheck(old, expectedVersion),
+    ...guards.map((guard): Check => ({
+      fails: revision.refusedBy(guard),
+      error: (path) => refusal(guard, path),
+    })),
+  ];
+}
+
+/**
+ * The lock is a step of its own: what is computed beside it can stem from before a wait. `lockedRows`
+ * offers its columns to the readers under the aliases that they had before.
+ */
+function lock(
+  { conditions }: Writing,
+  { old, input, from, where: condition }: UpdateSource,
+  readers: readonly Sql[],
+): { locked: Sql; lockedRows: Sql } {
+  const aliases = input ? [old.alias, input.alias] : [old.alias];
+  const columns = (alias: Alias, origin: Alias): Sql =>
+    stageColumns(alias, readers, (name) => origin.column(name));
+  const row = new Alias('l');
+  const restored = aliases.map((alias) => sql`LATERAL (SELECT ${columns(alias, row)}) ${alias}`);
+  return {
+    locked: sql`SELECT ${join(aliases.map((alias) => columns(alias, alias)))}
+      FROM ${from}${where(condition, conditions.visible(old))}
+      ORDER BY ${old.id} FOR NO KEY UPDATE OF ${old.alias}`,
+    lockedRows: sql`locked ${row}, ${join(restored)}`,
+  };
+}
+
+function store(entity: Entity, written: readonly Attribute[]): Sql {
+  const target = new Row(entity);
+  const assignments = written.map(
+    ({ column }, index) => sql`${identifier(column.name)} = judged.${slot(index)}`,
+  );
+  return sql`UPDATE ${target.from} SET ${join([...assignments, ...touchAssignments(target)])}
+    FROM judged WHERE ${target.id} = judged.id AND judged.changed AND judged.verdict IS NULL`;
+}
+
+/** The column of `judged` that holds a new value. */
+function slot(index: number): Sql {
   return identifier(`value${index}`);
 }

@@ -3,7 +3,9 @@ import type { Junction } from '../model/model.js';
 import { Row } from '../model/row.js';
 import { Alias, and, FALSE, identifier, or, sql, TRUE, type Sql } from '../sql.js';
 import type { Change, LinkEdit } from './change.js';
+import { ConstraintError } from './constraintError.js';
 import { InputTable } from './inputTable.js';
+import { WriteRaceError } from './transaction.js';
 import type { Writing } from './writing.js';
 
 /** Adds and removes just the links that differ, with one statement. Returns the rows affected. */
@@ -60,15 +62,23 @@ export async function writeLinks(
   ]);
 
   const size = edits.reduce((sum, { add, remove }) => sum + add.length + remove.length, 0);
-  const affected = await writing.transaction.run<[string]>(
-    sql`WITH wanted AS (${pairs('add')}),
+  const affected = await writing.transaction
+    .run<[string]>(
+      sql`WITH wanted AS (${pairs('add')}),
       removed AS (DELETE FROM ${table} ${link} WHERE ${unwanted} RETURNING ${source}::text),
       added AS (
         INSERT INTO ${table} (${identifier(sourceColumn)}, ${identifier(targetColumn)})
         SELECT * FROM wanted ON CONFLICT DO NOTHING RETURNING ${identifier(sourceColumn)}::text)
       SELECT * FROM removed UNION SELECT * FROM added`,
-    { path: writing.path, size },
-  );
+      { path: writing.path, size },
+    )
+    .catch(retryIfTargetIsGone);
   const ids = new Set<string | undefined>(affected.flat());
   return changes.filter(({ id }) => ids.has(id));
+}
+
+/** The targets were there a moment ago. The next attempt says which reference fails. */
+function retryIfTargetIsGone(error: unknown): never {
+  const gone = error instanceof ConstraintError && error.issues[0]?.rule === 'inUse';
+  throw gone ? new WriteRaceError('A row was deleted while it was being linked.') : error;
 }

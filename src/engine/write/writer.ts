@@ -80,6 +80,7 @@ export class Writer {
       throw badInput([...path, entity.owner.name], 'owner', 'An owned row stays with its owner.');
     }
     change.id = await this.identify(named);
+    change.idPath = named.idPath;
     change.expectedVersion = expectedVersion ?? undefined;
     await this.apply(entity, 'update', [change]);
     return change.id;
@@ -87,7 +88,7 @@ export class Writer {
 
   async delete(entity: Entity, target: Input, expectedVersion?: number | null): Promise<void> {
     const named = await this.parse((parser) => parser.change(entity, target, [], 'input'));
-    const change = emptyChange(entity, Object.keys(target).slice(0, 1), await this.identify(named));
+    const change = emptyChange(entity, named.idPath ?? [], await this.identify(named));
     change.expectedVersion = expectedVersion ?? undefined;
     await this.apply(entity, 'delete', [change]);
   }
@@ -117,7 +118,7 @@ export class Writer {
   async updateWhere(entity: Entity, where: Filter, patch: Input): Promise<number> {
     requireCompleteFilter(where, ['where']);
     const change = await this.parse((parser) => parser.change(entity, patch, ['patch'], 'patch'));
-    if (entity.owner ?? change.owned.size + change.links.size > 0) {
+    if (entity.owner || change.owned.size > 0 || change.links.size > 0) {
       throw new TypeError(
         `A bulk update takes the plain fields of an entity without an owner, unlike this one of ${entity.name}.`,
       );

@@ -5,14 +5,18 @@ import {
   Kind,
   typeFromAST,
   TypeInfo,
+  valueFromASTUntyped,
   visit,
   visitWithTypeInfo,
+  type ASTNode,
   type DocumentNode,
   type FragmentDefinitionNode,
   type GraphQLInputType,
   type GraphQLSchema,
   type OperationDefinitionNode,
 } from 'graphql';
+import { checkDocument } from '../limits/checkDocument.js';
+import type { Limits } from '../limits/limits.js';
 
 /** The arguments whose values are written into a plan. */
 const PAGE_ARGUMENTS = ['first', 'last', 'offset'];
@@ -20,6 +24,9 @@ const PAGE_ARGUMENTS = ['first', 'last', 'offset'];
 export interface Variable {
   readonly name: string;
   readonly type: GraphQLInputType;
+  readonly defaultValue: unknown;
+  /** How often the operation names it, with fragments expanded; at least 1. */
+  readonly mentions: number;
   /** A plan depends on its `value`, on its `shape` alone, or not at all if it only feeds a write. */
   readonly use: 'value' | 'shape' | 'write';
 }
@@ -40,6 +47,7 @@ let lastId = 0;
 
 export function analyseOperation(
   schema: GraphQLSchema,
+  limits: Limits,
   document: DocumentNode,
   name?: string | null,
 ): Operation {
@@ -50,6 +58,8 @@ export function analyseOperation(
   }
   let operation = analysed.get(definition);
   if (operation?.document !== document || operation.schema !== schema) {
+    // Another server than ours may have parsed it.
+    checkDocument(document, limits);
     operation = analyse(schema, document, definition);
     analysed.set(definition, operation);
   }
@@ -66,20 +76,51 @@ function analyse(
       extensions: { code: 'GRAPHQL_VALIDATION_FAILED' },
     });
   }
-  const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
-  const uses = definition.variableDefinitions?.length ? variableUses(schema, document) : undefined;
-  return {
-    id: ++lastId,
-    schema,
-    document,
-    definition,
-    fragments: Object.fromEntries(fragments.map((fragment) => [fragment.name.value, fragment])),
-    variables: (definition.variableDefinitions ?? []).map(({ variable, type }) => ({
-      name: variable.name.value,
+  const fragments = Object.fromEntries(
+    document.definitions
+      .filter((node) => node.kind === Kind.FRAGMENT_DEFINITION)
+      .map((node) => [node.name.value, node]),
+  );
+  const variables = definition.variableDefinitions?.length
+    ? analyseVariables(schema, document, definition, fragments)
+    : [];
+  return { id: ++lastId, schema, document, definition, fragments, variables };
+}
+
+function analyseVariables(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  definition: OperationDefinitionNode,
+  fragments: Operation['fragments'],
+): Variable[] {
+  const uses = variableUses(schema, document);
+  const mentions = countMentions(definition.selectionSet, fragments, new Map());
+  return (definition.variableDefinitions ?? []).map(
+    ({ variable: { name }, type, defaultValue }) => ({
+      name: name.value,
       type: assertInputType(typeFromAST(schema, type)),
-      use: uses?.get(variable.name.value) ?? 'write',
-    })),
-  };
+      defaultValue: defaultValue && valueFromASTUntyped(defaultValue),
+      mentions: mentions.get(name.value) ?? 1,
+      use: uses.get(name.value) ?? 'write',
+    }),
+  );
+}
+
+function countMentions(
+  node: ASTNode,
+  fragments: Operation['fragments'],
+  counts: Map<string, number>,
+): Map<string, number> {
+  visit(node, {
+    Variable({ name: { value: name } }) {
+      counts.set(name, (counts.get(name) ?? 0) + 1);
+    },
+    FragmentSpread({ name }) {
+      const fragment = fragments[name.value];
+      if (fragment) countMentions(fragment, fragments, counts);
+    },
+  });
+  return counts;
 }
 
 function variableUses(schema: GraphQLSchema, document: DocumentNode): Map<string, Variable['use']> {

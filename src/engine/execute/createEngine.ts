@@ -1,6 +1,5 @@
 import {
   OperationTypeNode,
-  parse,
   type DocumentNode,
   type GraphQLError,
   type GraphQLSchema,
@@ -11,6 +10,7 @@ import type { StatementReport } from '../../database/unitOfWork.js';
 import { isAdmin } from '../caller.js';
 import { ServiceError } from '../errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits/limits.js';
+import { parseDocument } from '../limits/parseDocument.js';
 import { buildApi } from './api.js';
 import type { Domain } from './domain.js';
 import type { OperationRequest, OperationResponse } from './operation.js';
@@ -94,7 +94,7 @@ export function createEngine(options: EngineOptions): Engine {
   return {
     schema: api.schema,
     limits,
-    parse: (text) => parse(text),
+    parse: (text) => parseDocument(text, limits),
     validate: (document) => validateDocument(api.schema, document),
     execute: (request) =>
       request.explain && isAdmin(request.caller)

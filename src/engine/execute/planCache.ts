@@ -1,18 +1,20 @@
+import { OperationTypeNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { roleOf } from '../caller.js';
+import { checkOperation, type OperationSize } from '../limits/checkOperation.js';
+import { checkVariables } from '../limits/checkVariables.js';
 import type { Limits } from '../limits/limits.js';
-import { analyseOperation } from './analyseOperation.js';
+import { analyseOperation, type Operation } from './analyseOperation.js';
 import type { Api } from './api.js';
 import type { PreparedRequest } from './execution.js';
 import type { OperationRequest } from './operation.js';
 import { OperationPlan } from './operationPlan.js';
-import { coerceVariables, deferVariables, shapeOf } from './variables.js';
+import { coerceVariables, deferVariables, shapeOf, type Variables } from './variables.js';
 
 const MAX_BYTES = 24_000_000;
 
-/** Rough sizes in memory: a plan keeps its document alive, and SQL for each part of its shape. */
-const BYTES_PER_PLAN = 20_000;
-const BYTES_PER_CHARACTER = 250;
+/** Sizes on V8's heap. A plan keeps its document alive, and SQL and a reader for each part. */
+const BYTES_PER = { plan: 5_000, character: 2, token: 350, field: 800, branch: 4_000, term: 1_000 };
 
 /** Plans by operation, role and shape. The role is in the key, and the username is never in a plan. */
 export class PlanCache {
@@ -26,17 +28,44 @@ export class PlanCache {
   /** Throws whatever is wrong with the request as a whole. No SQL has run by then. */
   prepare(request: OperationRequest): PreparedRequest {
     const { api, limits } = this;
-    const operation = analyseOperation(api.schema, request.document, request.operationName);
-    const variables = coerceVariables(operation, request.variables ?? {});
+    const operation = analyseOperation(api.schema, limits, request.document, request.operationName);
+    const given = request.variables ?? {};
+    const length = checkVariables(operation.variables, given, api.model, limits);
+    const variables = coerceVariables(operation, given, length);
     const role = roleOf(request.caller);
     const key = `${operation.id} ${role} ${shapeOf(operation, variables)}`;
 
     let plan = this.plans.get(key);
     if (!plan) {
+      const size = this.check(operation, variables);
       plan = new OperationPlan(api, operation, deferVariables(operation, variables), role, limits);
-      const characters = (request.document.loc?.end ?? 0) + key.length;
-      this.plans.set(key, plan, { size: BYTES_PER_PLAN + characters * BYTES_PER_CHARACTER });
+      this.plans.set(key, plan, { size: bytesHeld(operation, key, size) });
+    } else if (operation.definition.operation === OperationTypeNode.MUTATION) {
+      // A shape holds all that the limits depend on, but for what is written.
+      this.check(operation, variables);
     }
     return { request, model: api.model, plan, variables };
   }
+
+  private check({ schema, fragments, definition }: Operation, variables: Variables): OperationSize {
+    return checkOperation(
+      { schema, fragments, variables },
+      definition,
+      this.api.model,
+      this.limits,
+    );
+  }
+}
+
+function bytesHeld({ document: { loc } }: Operation, key: string, size: OperationSize): number {
+  let tokens = 0;
+  for (let token = loc?.startToken ?? null; token; token = token.next) tokens += 1;
+  return (
+    BYTES_PER.plan +
+    BYTES_PER.character * ((loc?.end ?? 0) + key.length) +
+    BYTES_PER.token * tokens +
+    BYTES_PER.field * size.fields +
+    BYTES_PER.branch * size.branches +
+    BYTES_PER.term * size.terms
+  );
 }

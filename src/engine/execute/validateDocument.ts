@@ -9,6 +9,11 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { badInput, type InputPath } from '../errors.js';
+import { limitExceeded } from '../limits/limits.js';
+
+/** graphql-js compares like fields in pairs. Past this many it gives up, with this message. */
+const MAX_COMPARISONS = 500_000;
+const GAVE_UP = 'Validation aborted.';
 
 /** A bad value is the same fault in the text as in a variable, so it gets the same code and path. */
 export function validateDocument(
@@ -17,6 +22,11 @@ export function validateDocument(
 ): readonly GraphQLError[] {
   const errors = validate(schema, document);
   if (errors.length === 0) return errors;
+  if (errors.at(-1)?.message === GAVE_UP) {
+    return [
+      limitExceeded('comparisons between repeated fields and fragments', MAX_COMPARISONS, 'more'),
+    ];
+  }
   const paths = valuePaths(
     document,
     new Set(errors.flatMap(({ nodes }) => nodes?.slice(0, 1) ?? [])),

@@ -10,20 +10,28 @@ import {
   type GraphQLInputType,
 } from 'graphql';
 import { Deferred } from '../bindings.js';
-import { ServiceError, type Issue } from '../errors.js';
+import { ServiceError, type InputPath, type Issue } from '../errors.js';
 import type { Operation } from './analyseOperation.js';
 
 export type Variables = Readonly<Record<string, unknown>>;
 
 const MAX_ISSUES = 100;
+const MAX_MESSAGE_LENGTH = 500;
 
-export function coerceVariables(operation: Operation, given: Variables): Variables {
+/** graphql-js needs a multiple of a wrong name's length in memory to suggest a right one. */
+const MAX_LENGTH_FOR_SUGGESTIONS = 100_000;
+
+/** `length` is the number of characters in the variables. */
+export function coerceVariables(operation: Operation, given: Variables, length: number): Variables {
   const { schema, definition } = operation;
   const { coerced, errors } = getVariableValues(
     schema,
     definition.variableDefinitions ?? [],
     given,
-    { maxErrors: 1 },
+    {
+      maxErrors: 1,
+      hideSuggestions: true,
+    },
   );
   if (coerced) return coerced;
 
@@ -31,14 +39,20 @@ export function coerceVariables(operation: Operation, given: Variables): Variabl
   const issues: Issue[] = [];
   for (const { name, type } of operation.variables) {
     if (!Object.hasOwn(given, name)) continue;
-    coerceInputValue(given[name], type, (path, _value, { message }) => {
-      issues.push({ path: [name, ...path], rule: 'type', message });
+    const report = (path: InputPath, _value: unknown, { message }: Error): void => {
+      issues.push({ path: [name, ...path], rule: 'type', message: abridge(message) });
       if (issues.length === MAX_ISSUES) throw ServiceError.of('BAD_USER_INPUT', issues);
-    });
+    };
+    coerceInputValue(given[name], type, report, length > MAX_LENGTH_FOR_SUGGESTIONS);
   }
   if (issues.length === 0)
     issues.push({ path: [], rule: 'required', message: String(errors[0]?.message) });
   throw ServiceError.of('BAD_USER_INPUT', issues);
+}
+
+/** graphql-js quotes the faulty value in full. */
+function abridge(message: string): string {
+  return message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, MAX_MESSAGE_LENGTH)}…` : message;
 }
 
 /** Requests of one shape share a plan. The shape is all of the variables but their plain scalars. */

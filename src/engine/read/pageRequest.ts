@@ -1,6 +1,6 @@
 import type { MaybeDeferred } from '../bindings.js';
 import { badInput } from '../errors.js';
-import { limitExceeded, type Limits } from '../limits/limits.js';
+import type { Limits } from '../limits/limits.js';
 
 export interface PageArguments {
   readonly first?: number | null;
@@ -28,9 +28,6 @@ export function pageRequest(args: PageArguments, limits: Limits): PageRequest {
     throw badInput(['last'], 'oneOf', 'Give either first or last.');
   }
   const size = first ?? last ?? Math.min(limits.defaultPageSize, limits.maxPageSize);
-  if (size > limits.maxPageSize) throw limitExceeded('page size', limits.maxPageSize, size);
-  if (offset && offset > limits.maxOffset) throw limitExceeded('offset', limits.maxOffset, offset);
-
   const onlyBefore = first === undefined && isGiven(args.before) && !isGiven(args.after);
   return { size, offset: offset ?? 0, backward: last !== undefined || onlyBefore };
 }

@@ -1,0 +1,152 @@
+import {
+  getNamedType,
+  getNullableType,
+  isAbstractType,
+  isIntrospectionType,
+  isLeafType,
+  isListType,
+  type GraphQLObjectType,
+  type OperationDefinitionNode,
+} from 'graphql';
+import type { Model } from '../model/model.js';
+import { ArgumentTally } from './argumentTally.js';
+import { enforceLimit, limitExceeded, type Limits } from './limits.js';
+import { selectedFields, type Scope, type SelectedField } from './selectedFields.js';
+import { weighIntrospection } from './weighIntrospection.js';
+import { extraWeight, isConnection, ROW, valueWeight } from './weights.js';
+
+/** How many times the limit on fields a plan may have, as `node` plans its fields for every type. */
+const MAX_PLANNED = 5;
+
+/** How much there is to plan. */
+export interface OperationSize {
+  readonly fields: number;
+  /** The fields that select rows or parts of them, most of which are subqueries. */
+  readonly branches: number;
+  readonly terms: number;
+}
+
+/** Checks the limits that depend on the schema or on the values of variables. */
+export function checkOperation(
+  scope: Scope,
+  definition: OperationDefinitionNode,
+  model: Model,
+  limits: Limits,
+): OperationSize {
+  const scale = new Scale(scope, model, limits);
+  const root = scope.schema.getRootType(definition.operation) as GraphQLObjectType;
+  const weight = scale.weighFields(root, selectedFields(scope, root, [definition]), { minimum: 0 });
+  const rows = Math.ceil(weight / ROW);
+  if (rows > limits.maxRows) {
+    throw limitExceeded(
+      'worst-case rows, by weight,',
+      limits.maxRows,
+      scale.introspects ? `at least ${rows}` : rows,
+    );
+  }
+  return { fields: scale.fields, branches: scale.branches, terms: scale.tally.terms };
+}
+
+interface Parent {
+  /** What its plain values weigh at the least. */
+  readonly minimum: number;
+  /** The length of its lists, if it is a connection. */
+  readonly pageSize?: number;
+}
+
+/** Weighs a response in which every page is full, and checks each argument on the way. */
+class Scale {
+  readonly tally: ArgumentTally;
+  fields = 0;
+  branches = 0;
+  introspects = false;
+
+  private introspectionRoom: number;
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly model: Model,
+    private readonly limits: Limits,
+  ) {
+    this.tally = new ArgumentTally(model, limits);
+    this.introspectionRoom = limits.maxRows * ROW;
+  }
+
+  weighFields(type: GraphQLObjectType, fields: readonly SelectedField[], parent: Parent): number {
+    this.fields += fields.length;
+    const maxPlanned = MAX_PLANNED * this.limits.maxFields;
+    if (this.fields > maxPlanned) {
+      throw limitExceeded(
+        'fields, counted for each type that a node may have,',
+        maxPlanned,
+        `at least ${this.fields}`,
+      );
+    }
+    let [plain, more] = [0, 0];
+    for (const field of fields) {
+      const { name } = field.definition;
+      plain += valueWeight(field.key);
+      if (name !== '__typename')
+        more += extraWeight(this.model, type, name) + this.weighBelow(type, field, parent);
+    }
+    return Math.max(parent.minimum, plain) + more;
+  }
+
+  private weighBelow(owner: GraphQLObjectType, field: SelectedField, parent: Parent): number {
+    const { scope, model, limits } = this;
+    const { definition, args, nodes } = field;
+    const type = getNamedType(definition.type);
+    if (isIntrospectionType(type)) return this.weighIntrospection(field);
+
+    const possible = isLeafType(type)
+      ? []
+      : isAbstractType(type)
+        ? scope.schema.getPossibleTypes(type)
+        : [type];
+    const selections = possible.map((each) => [each, selectedFields(scope, each, nodes)] as const);
+    const selected = selections[0]?.[1].map((part) => part.definition.name) ?? [];
+    const pageSize = isConnection(model, type) ? checkPage(args, limits) : undefined;
+    this.branches += possible.length;
+
+    // Each grouping repeats the filter of its list.
+    const copies = 1 + selected.filter((name) => name === 'groups').length;
+    const writes = owner === scope.schema.getMutationType();
+    for (const arg of definition.args) this.tally.add(args[arg.name], arg.type, { writes, copies });
+
+    // An edge is no row besides its node.
+    const minimum =
+      parent.pageSize !== undefined && definition.name === 'edges' && selected.includes('node')
+        ? 0
+        : ROW;
+    const weights = selections.map(([each, fields]) =>
+      this.weighFields(each, fields, { minimum, pageSize }),
+    );
+    // `pageInfo` reads a page even if nothing else does.
+    const hidden =
+      selected.includes('pageInfo') && !selected.includes('nodes') && !selected.includes('edges');
+    return (
+      this.lengthOf(field, parent) * Math.max(0, ...weights) + (hidden ? (pageSize ?? 0) * ROW : 0)
+    );
+  }
+
+  /** Nothing tells the length of a hand-written list, so it counts as a page. */
+  private lengthOf({ definition, args: { ids } }: SelectedField, { pageSize }: Parent): number {
+    if (!isListType(getNullableType(definition.type))) return 1;
+    return pageSize ?? (Array.isArray(ids) ? ids.length : this.limits.defaultPageSize);
+  }
+
+  private weighIntrospection(field: SelectedField): number {
+    const weight = weighIntrospection(this.scope, field, this.introspectionRoom);
+    this.introspectionRoom -= weight;
+    this.introspects = true;
+    return weight;
+  }
+}
+
+/** Returns the page's size. A negative one is the planner's to report. */
+function checkPage(args: SelectedField['args'], limits: Limits): number {
+  const { first, last, offset } = args as Record<string, number | null | undefined>;
+  enforceLimit('page size', limits.maxPageSize, Math.max(first ?? 0, last ?? 0));
+  enforceLimit('offset', limits.maxOffset, offset ?? 0);
+  return Math.max(0, first ?? last ?? Math.min(limits.defaultPageSize, limits.maxPageSize));
+}

@@ -1,0 +1,64 @@
+import type { GraphQLInputType } from 'graphql';
+import type { Model } from '../model/model.js';
+import { ArgumentTally } from './argumentTally.js';
+import { enforceLimit, limitExceeded, MAX_NESTING, type Limits } from './limits.js';
+
+/** Up to this size, coercing a variable first and refusing it later wastes nothing that matters. */
+const FEW_VALUES = 1_000;
+
+interface Variable {
+  readonly name: string;
+  readonly type: GraphQLInputType;
+  readonly defaultValue: unknown;
+  readonly mentions: number;
+  readonly use: string;
+}
+
+interface Size {
+  values: number;
+  length: number;
+}
+
+/** Bounds variables as they arrive, before graphql-js recurses into them. Returns their length. */
+export function checkVariables(
+  variables: readonly Variable[],
+  given: Readonly<Record<string, unknown>>,
+  model: Model,
+  limits: Limits,
+): number {
+  const total: Size = { values: 0, length: 0 };
+  for (const { name, type, defaultValue, mentions, use } of variables) {
+    const value = Object.hasOwn(given, name) ? given[name] : defaultValue;
+    const size: Size = { values: 0, length: 0 };
+    measure(value, size, 0);
+    if (size.values > FEW_VALUES)
+      new ArgumentTally(model, limits).add(value, type, { writes: use === 'write' });
+    // Each mention is encoded and sent to the database on its own.
+    total.values += size.values * mentions;
+    total.length += size.length * mentions;
+  }
+  enforceLimit('values in variables, counted at each use,', limits.maxVariableValues, total.values);
+  enforceLimit(
+    'characters in variables, counted at each use,',
+    limits.maxVariableLength,
+    total.length,
+  );
+  return total.length;
+}
+
+function measure(value: unknown, size: Size, level: number): void {
+  size.values += 1;
+  if (typeof value === 'string') size.length += value.length;
+  if (typeof value !== 'object' || value === null) return;
+  if (level === MAX_NESTING) {
+    throw limitExceeded('nesting in a variable', MAX_NESTING, `at least ${level + 1}`);
+  }
+  if (Array.isArray(value)) {
+    for (const item of value) measure(item, size, level + 1);
+    return;
+  }
+  for (const name of Object.keys(value)) {
+    size.length += name.length;
+    measure((value as Record<string, unknown>)[name], size, level + 1);
+  }
+}

@@ -1,0 +1,49 @@
+import type { GraphQLObjectType } from 'graphql';
+import type { Field, Model } from '../model/model.js';
+
+/** Weights are in tenths of a row, which keeps their sums exact. */
+export const ROW = 10;
+
+const VALUE = 1;
+const COMPUTED = ROW;
+/** A count or an aggregate reads any number of rows. */
+const SUMMARY = 4 * ROW;
+const GROUPING = 25 * ROW;
+
+const CHARACTERS_PER_TENTH = 1_000;
+/** What text is taken to reach where no rule bounds it. */
+const UNBOUNDED_LENGTH = 100_000;
+const KEY_LENGTH_PER_VALUE = 32;
+
+/** What a value weighs under this name, which the response repeats for every row. */
+export function valueWeight(key: string): number {
+  return VALUE * Math.ceil(key.length / KEY_LENGTH_PER_VALUE);
+}
+
+/** What a field costs the database beyond a plain column. */
+export function extraWeight(model: Model, parent: GraphQLObjectType, name: string): number {
+  const field = model.get(parent.name)?.fields.get(name);
+  if (field)
+    return (
+      (field.options.sql ? COMPUTED : 0) + Math.floor(maxLengthOf(field) / CHARACTERS_PER_TENTH)
+    );
+  if (isConnection(model, parent)) {
+    if (name === 'totalCount') return SUMMARY;
+    return name === 'groups' ? GROUPING : 0;
+  }
+  return derivedFrom(model, parent, /(Sum|Avg|Min|Max)$/) ? SUMMARY : 0;
+}
+
+export function isConnection(model: Model, type: { readonly name: string }): boolean {
+  return derivedFrom(model, type, /Connection$/) || derivedFrom(model, type, /GroupConnection$/);
+}
+
+function derivedFrom(model: Model, { name }: { readonly name: string }, suffix: RegExp): boolean {
+  return suffix.test(name) && !model.has(name) && model.has(name.replace(suffix, ''));
+}
+
+function maxLengthOf({ codec, rules }: Field): number {
+  if (codec.kind !== 'text') return 0;
+  const bounds = rules.flatMap(({ maxLength }) => maxLength ?? []);
+  return bounds.length > 0 ? Math.min(...bounds) : UNBOUNDED_LENGTH;
+}

@@ -33,7 +33,8 @@ export function coerceVariables(operation: Operation, given: Variables, length: 
       hideSuggestions: true,
     },
   );
-  if (coerced) return coerced;
+  // Without a prototype, a variable named `$constructor` can be absent like any other.
+  if (coerced) return Object.setPrototypeOf(coerced, null) as Variables;
 
   // graphql-js keeps the paths to itself, so the faulty values are walked once more.
   const issues: Issue[] = [];

@@ -10,6 +10,12 @@ const wire = createTransport({
   supportedMethods: ['POST'],
   enableIncrementalDelivery: false,
   subscriptionClient: { iterate: subscribe },
+  fetch: (url, init) =>
+    fetch(url, init).catch(() => {
+      // GraphiQL would print the browser's "Failed to fetch", with a stack of minified names.
+      const error = new Error(`The server at ${endpoint} could not be reached.`);
+      throw Object.assign(error, { stack: undefined });
+    }),
 });
 
 /** Adds the token and X-Explain to each run, unless the headers editor sets them itself. */

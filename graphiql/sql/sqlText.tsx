@@ -1,19 +1,28 @@
 import { useMemo, type ReactNode } from 'react';
-import { formatDialect, postgresql } from 'sql-formatter';
+import { formatSql } from './formatSql';
 
 // Strings, quoted names, parameters and keywords. The formatter has put keywords in capitals.
 const TOKEN = /('[^']*'|"[^"]*"|\$\d+|\b[A-Z]{2,}\b)/;
 const CLASSES: Partial<Record<string, string>> = { "'": 'string', '"': 'name', $: 'parameter' };
 
-// The formatter gives each keyword a line of its own, even when its clause is a single line.
-const SHORT_CLAUSE = /^( *)([A-Z][A-Z ]*)\n\1 {2}(.+)$(?!\n\1 )/gm;
-
 /** Formatted and coloured SQL. Every piece is a text node, never markup. */
 export function SqlText({ text }: { text: string }): ReactNode {
-  const pieces = useMemo(() => format(text).split(TOKEN), [text]);
+  const lines = useMemo(() => formatSql(text), [text]);
   return (
-    <pre className="sql-text" tabIndex={0}>
-      {pieces.map((piece, index) =>
+    <pre className="sql-text">
+      {lines.map((line, index) => (
+        <Line key={index} line={line} />
+      ))}
+    </pre>
+  );
+}
+
+function Line({ line }: { line: string }): ReactNode {
+  // A long line wraps below its own start.
+  const hang = line.search(/\S|$/) + 4;
+  return (
+    <span className="line" style={{ paddingLeft: `${hang}ch`, textIndent: `-${hang}ch` }}>
+      {line.split(TOKEN).map((piece, index) =>
         index % 2 === 0 ? (
           piece
         ) : (
@@ -22,16 +31,7 @@ export function SqlText({ text }: { text: string }): ReactNode {
           </span>
         ),
       )}
-    </pre>
+      {'\n'}
+    </span>
   );
-}
-
-function format(text: string): string {
-  try {
-    const formatted = formatDialect(text, { dialect: postgresql, keywordCase: 'upper' });
-    return formatted.replace(SHORT_CLAUSE, '$1$2 $3');
-  } catch {
-    // The formatter knows less SQL than PostgreSQL does.
-    return text;
-  }
 }

@@ -46,6 +46,14 @@ async function open(token?: string, path = '/graphiql') {
   return opened.at(-1);
 }
 
+/** Formatting may change only spacing and case. */
+const bare = (sql: string) => sql.replace(/\s/g, '').toLowerCase();
+
+async function sentSql(operation: string) {
+  const { extensions } = await server.request(operation, { headers: { 'x-explain': '1' } });
+  return extensions.sql.statements.map(({ text }) => bare(text));
+}
+
 async function subscribe({ openTab, start, events }: Graphiql) {
   await openTab('Watch');
   await start();
@@ -116,7 +124,7 @@ describe('the examples', () => {
 
 describe('the SQL panel', () => {
   test("shows each statement's path, rows and text, which the response pane leaves out", async () => {
-    const { openTab, run, sqlPanel } = await open(await signAdmin());
+    const { openTab, run, textOf, sqlPanel } = await open(await signAdmin());
     await openTab('Orders');
     const response = await run();
     const lines = response.data.orders.nodes.flatMap((order) => order.lines.nodes);
@@ -127,11 +135,13 @@ describe('the SQL panel', () => {
       'orders',
       'orders.nodes.lines',
     ]);
-    // A page reads one row more than it returns, to learn whether another page follows.
-    const rows = (await statements.locator('.sql-figure').allTextContents()).map(parseFloat);
-    expect(rows[0]).toBeGreaterThanOrEqual(50);
-    expect(rows[1]).toBeGreaterThanOrEqual(lines.length);
-    expect(await statements.locator('pre').last().textContent()).toMatch(/^ +FROM "order_lines" /m);
+    expect(await statements.locator('.sql-figure').allTextContents()).toEqual([
+      '50 rows',
+      `${lines.length} rows`,
+    ]);
+    const shown = await statements.locator('pre').allTextContents();
+    expect(shown[1]).toMatch(/^ +FROM "order_lines" /m);
+    expect(shown.map(bare)).toEqual(await sentSql(await textOf('operation')));
     const timeline = sqlPanel.getByRole('list', { name: 'Timeline' });
     expect(await timeline.getByRole('listitem').count()).toBe(2);
 
@@ -239,6 +249,14 @@ describe('the page', () => {
     await explorer.getByRole('checkbox', { name: 'totalCount' }).click();
     await until(async () => (await textOf('operation')).includes('totalCount'));
     expect((await run()).data.currencies.totalCount).toBeGreaterThan(0);
+  });
+
+  test('says so when the server cannot be reached', async () => {
+    const { page, run } = await open();
+    await page.getByRole('contentinfo').getByText('Connected').waitFor();
+    await page.route('**/graphql', (route) => route.abort());
+    const message = `The server at ${server.origin}/graphql could not be reached.`;
+    expect(await run()).toEqual({ errors: [{ message }] });
   });
 
   test('is revalidated on each visit, while its files are compressed and kept', async () => {

@@ -1,0 +1,99 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EmbeddedDatabase } from '../../dist/src/database/embedded/embeddedDatabase.js';
+import { dataVersion, generateData } from './generateData.js';
+import { query } from './query.js';
+
+/** Sessions hear of a new setting by a signal, a moment after the reload returns. */
+const RELOAD_MS = 200;
+
+/** The product's embedded PostgreSQL, with the generated databases that it keeps between runs. */
+export class Cluster {
+  static async open(dataDir) {
+    const cluster = new Cluster(await EmbeddedDatabase.open({ dataDir }), dataDir);
+    // A run that was killed may have left it on.
+    await cluster.#logStatements('DEFAULT');
+    return cluster;
+  }
+
+  #embedded;
+  #logPath;
+
+  constructor(embedded, dataDir) {
+    this.#embedded = embedded;
+    this.#logPath = join(dataDir, 'postgres.log');
+  }
+
+  get url() {
+    return this.#embedded.url;
+  }
+
+  /** The URL of the data at a scale, which is generated if need be. Nothing may write to it. */
+  async data(scale) {
+    const name = `data_${scale}`;
+    const version = dataVersion();
+    const [stored] = await query(
+      this.url,
+      `SELECT shobj_description(oid, 'pg_database') AS version FROM pg_database WHERE datname = $1`,
+      [name],
+    );
+    if (stored?.version !== version) {
+      console.error(`Generating ${(scale * 100_000).toLocaleString('en')} orders and the rest…`);
+      await this.#drop(name);
+      await query(this.url, `CREATE DATABASE ${name}`);
+      await generateData(this.#urlOf(name), scale);
+      await query(this.url, `COMMENT ON DATABASE ${name} IS '${version}'`);
+    }
+    return this.#urlOf(name);
+  }
+
+  /** Lends `work` a copy of the data to write to. */
+  async withCopy(scale, work) {
+    await this.data(scale);
+    await this.#drop('copy');
+    await query(this.url, `CREATE DATABASE copy TEMPLATE data_${scale} STRATEGY file_copy`);
+    try {
+      return await work(this.#urlOf('copy'));
+    } finally {
+      await this.#drop('copy');
+    }
+  }
+
+  /** What PostgreSQL wrote to its log during `work`. */
+  async logOf(work) {
+    const { size } = await stat(this.#logPath);
+    await work();
+    return text(createReadStream(this.#logPath, { start: size }));
+  }
+
+  /** Has every statement logged during `work`, whichever process sends it. */
+  async withStatementLog(work) {
+    await this.#logStatements("'all'");
+    try {
+      return await work();
+    } finally {
+      await this.#logStatements('DEFAULT');
+    }
+  }
+
+  close() {
+    return this.#embedded.close();
+  }
+
+  async #logStatements(value) {
+    await query(this.url, `ALTER SYSTEM SET log_statement = ${value}`);
+    await query(this.url, 'SELECT pg_reload_conf()');
+    await sleep(RELOAD_MS);
+  }
+
+  async #drop(name) {
+    await query(this.url, `DROP DATABASE IF EXISTS ${name} WITH (FORCE)`);
+  }
+
+  #urlOf(name) {
+    return Object.assign(new URL(this.url), { pathname: name }).href;
+  }
+}

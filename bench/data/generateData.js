@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { runCommand } from '../harness/product.js';
+import { query } from './query.js';
+
+const SQL = new URL('sql/', import.meta.url);
+const MIGRATIONS = new URL('../../migrations/', import.meta.url);
+const DOMAINS = ['orders', 'posts', 'courses', 'teams', 'accounts'];
+
+/** Changes whenever `generateData` would give another database. */
+export function dataVersion() {
+  const hash = createHash('sha1');
+  for (const folder of [SQL, MIGRATIONS]) {
+    for (const name of readdirSync(folder).sort()) hash.update(readFileSync(new URL(name, folder)));
+  }
+  return hash.digest('hex');
+}
+
+/** Migrates and fills an empty database. */
+export async function generateData(url, scale) {
+  await runCommand(['migrate'], { DATABASE_URL: url });
+
+  // Building an index afterwards is several times quicker than keeping it up row by row.
+  const indexes = await query(
+    url,
+    `SELECT indexname AS name, indexdef AS definition FROM pg_indexes
+    WHERE schemaname = 'public' AND indexname NOT IN (SELECT conname FROM pg_constraint)`,
+  );
+  await query(url, `DROP INDEX ${indexes.map(({ name }) => name).join(', ')}`);
+
+  // Without triggers no foreign key is checked, and so the domains can load side by side.
+  const prelude = `SET session_replication_role = replica; ${read('functions')}`;
+  await Promise.all(
+    DOMAINS.map((domain) => query(url, prelude.replace(':scale', scale) + read(domain))),
+  );
+
+  const definitions = indexes.map(({ definition }) => definition).join(';');
+  await query(url, `SET maintenance_work_mem = '512MB'; ${definitions}`);
+  await query(url, 'VACUUM (FREEZE, ANALYZE)');
+  await query(url, 'CHECKPOINT');
+}
+
+function read(name) {
+  return readFileSync(new URL(`${name}.sql`, SQL), 'utf8');
+}

@@ -1,0 +1,59 @@
+import { fileURLToPath } from 'node:url';
+import { CLI, JWT_SECRET } from './product.js';
+
+/** The product's default. */
+export const POOL_SIZE = 10;
+
+const peer = (path) => fileURLToPath(new URL(`../peers/${path}`, import.meta.url));
+const PRODUCTION = {
+  NODE_ENV: 'production',
+  GRAPHILE_ENV: 'production',
+  POOL_SIZE: String(POOL_SIZE),
+};
+
+function asWritten({ name, query }, variables) {
+  return { operationName: name, query, variables };
+}
+
+export const PRODUCT = {
+  name: 'nplusnone',
+  title: 'nplusnone',
+  args: [CLI, 'serve'],
+  env: { PORT: '0', RATE_LIMIT: '0', JWT_SECRET },
+  operation: asWritten,
+};
+
+/** `operation` puts a workload into the server's words, and `unwrap` takes its answer out of them. */
+export const SERVERS = [
+  PRODUCT,
+  {
+    name: 'perRow',
+    title: 'Per-row TypeORM',
+    args: [peer('typeorm/server.js'), 'perRow'],
+    env: PRODUCTION,
+    operation: asWritten,
+  },
+  {
+    name: 'textbook',
+    title: 'Textbook DataLoader',
+    args: [peer('typeorm/server.js'), 'batched'],
+    env: PRODUCTION,
+    operation: asWritten,
+  },
+  {
+    name: 'postgraphile',
+    title: 'PostGraphile 5',
+    args: [peer('postgraphile/server.js')],
+    env: PRODUCTION,
+    operation: ({ name, postgraphile }, variables) =>
+      asWritten({ name, ...postgraphile }, postgraphile.variables?.(variables) ?? variables),
+    unwrap: ({ postgraphile }, data) => postgraphile.unwrap?.(data),
+  },
+  {
+    name: 'ceiling',
+    title: 'Ceiling',
+    args: [peer('ceiling.js')],
+    env: PRODUCTION,
+    operation: ({ name }, variables) => ({ operationName: name, variables }),
+  },
+];

@@ -1,0 +1,41 @@
+import { PRODUCT, SERVERS } from '../harness/servers.js';
+import { median, ratioOf } from '../harness/statistics.js';
+import { WORKLOADS } from '../workloads/index.js';
+import { figure, spread, table, verdict } from './markdown.js';
+
+const HEAD = [
+  'Server',
+  'Requests/s',
+  'nplusnone ÷ server',
+  'Target',
+  'p50 ms',
+  'p99 ms',
+  'Statements',
+  'Peak MB',
+];
+
+export function renderThroughput(rows) {
+  return WORKLOADS.flatMap((workload) => {
+    const row = rows.find(({ name }) => name === workload.name);
+    return row ? [`### ${workload.title}`, renderWorkload(workload, row.servers)] : [];
+  }).join('\n\n');
+}
+
+function renderWorkload({ targets }, results) {
+  const product = results[PRODUCT.name];
+  const lines = SERVERS.filter(({ name }) => results[name]).map(({ name, title }) => {
+    const { perSecond, p50, p99, statements, peakMb } = results[name];
+    const ratio = product && name !== PRODUCT.name && ratioOf(product.perSecond, perSecond);
+    return [
+      title,
+      figure(median(perSecond)),
+      ratio ? spread(ratio) : '',
+      ratio && targets[name] ? verdict(targets[name], ratio.median >= targets[name]) : '',
+      figure(p50),
+      figure(p99),
+      statements.control > 0 ? `${statements.data} (+${statements.control})` : statements.data,
+      figure(peakMb),
+    ];
+  });
+  return table(HEAD, lines);
+}

@@ -1,10 +1,7 @@
 import { connect, type Socket } from 'node:net';
 import type pg from 'pg';
-import { DatabaseUnavailableError, postgresError } from './errors.js';
-
-/** Past either bound a connection is replaced, which frees its statements on both ends. */
-const MAX_PREPARED_STATEMENTS = 200;
-const MAX_PREPARED_TEXT = 500_000;
+import { DatabaseUnavailableError, postgresError, StaleStatementError } from './errors.js';
+import { PreparedStatements, retireIfStale } from './preparedStatements.js';
 
 const CANCEL_REQUEST_CODE = 80_877_102;
 const CANCEL_TIMEOUT_MS = 2_000;
@@ -22,8 +19,10 @@ const connections = new WeakMap<pg.PoolClient, Connection>();
 
 /** One pooled PostgreSQL session, with the statements that it has prepared. */
 export class Connection {
-  private readonly names = new Map<string, string>();
-  private preparedText = 0;
+  /** Whether the server ignored even the request to cancel. */
+  unreachable = false;
+
+  private readonly statements = new PreparedStatements();
   private previous: Promise<unknown> = Promise.resolve();
   private corked = false;
   private broken = false;
@@ -53,10 +52,16 @@ export class Connection {
     query: pg.QueryConfig | pg.QueryArrayConfig,
     prepare = false,
   ): Promise<pg.QueryResult<Row>> {
-    if (prepare && !this.shared) query.name = this.nameOf(query.text);
+    const statement = prepare && !this.shared ? this.statements.of(query.text) : undefined;
+    if (statement) query.name = statement.name;
     try {
-      return await (this.client.pipeline ? this.pipe<Row>(query) : this.enqueue<Row>(query));
+      const result = await (this.client.pipeline
+        ? this.pipe<Row>(query)
+        : this.enqueue<Row>(query));
+      if (statement) statement.proven = true;
+      return result;
     } catch (error) {
+      if (statement && retireIfStale(statement, error)) throw new StaleStatementError(error);
       const code = postgresError(error)?.code;
       if (code !== undefined && !CONNECTION_LOST.test(code)) throw error;
       this.broken = true;
@@ -78,27 +83,19 @@ export class Connection {
     const socket: Socket = host.startsWith('/')
       ? connect(`${host}/.s.PGSQL.${port}`)
       : connect(port, host);
-    socket.setTimeout(CANCEL_TIMEOUT_MS, () => socket.destroy());
-    // A server that cannot be reached has nothing to cancel; the session ends either way.
-    socket.on('error', () => socket.destroy());
+    // The session ends either way.
+    const giveUp = (): void => {
+      this.unreachable = true;
+      socket.destroy();
+    };
+    socket.setTimeout(CANCEL_TIMEOUT_MS, giveUp);
+    socket.on('error', giveUp);
     socket.on('close', () => this.client.connection.stream.destroy());
     socket.resume().write(request);
   }
 
   release(): void {
-    const full =
-      this.names.size >= MAX_PREPARED_STATEMENTS || this.preparedText >= MAX_PREPARED_TEXT;
-    this.client.release(this.broken || full);
-  }
-
-  private nameOf(text: string): string {
-    let name = this.names.get(text);
-    if (name === undefined) {
-      name = `nplusnone_${this.names.size}`;
-      this.names.set(text, name);
-      this.preparedText += text.length;
-    }
-    return name;
+    this.client.release(this.broken || this.statements.full);
   }
 
   /** Statements sent in one tick leave in one packet. */

@@ -5,6 +5,8 @@ import { DatabaseUnavailableError } from './errors.js';
 
 /** How long a replica that failed is left alone. */
 const REPLICA_PAUSE_MS = 5_000;
+/** How long a replica may take to say how far it is. */
+const REPLICA_ANSWER_MS = 2_000;
 
 export interface DatabaseOptions {
   /** Streaming replicas that take the queries. */
@@ -46,8 +48,9 @@ export class Database {
   ) {
     this.primary = (dataSource.driver as unknown as { master: pg.Pool }).master;
     this.replicas = (options.replicaUrls ?? []).map((connectionString) => {
-      const { max, connectionTimeoutMillis, pipeline } = this.primary.options;
-      const pool = new pg.Pool({ connectionString, max, connectionTimeoutMillis, pipeline });
+      const { max, connectionTimeoutMillis, pipeline, application_name } = this.primary.options;
+      const likePrimary = { max, connectionTimeoutMillis, pipeline, application_name };
+      const pool = new pg.Pool({ connectionString, ...likePrimary });
       // The pool drops an idle connection that fails; the next request finds out the rest.
       pool.on('error', () => undefined);
       return { pool, pausedUntil: 0 };
@@ -124,9 +127,16 @@ export class Database {
 }
 
 async function hasReplayed(connection: Connection, position: string): Promise<boolean> {
-  const { rows } = await connection.send<{ replayed: boolean | null }>({
-    text: 'SELECT pg_last_wal_replay_lsn() >= $1::pg_lsn AS replayed',
-    values: [position],
-  });
-  return rows[0]?.replayed === true;
+  const timer = setTimeout(() => {
+    connection.abort();
+  }, REPLICA_ANSWER_MS);
+  try {
+    const { rows } = await connection.send<{ replayed: boolean | null }>({
+      text: 'SELECT pg_last_wal_replay_lsn() >= $1::pg_lsn AS replayed',
+      values: [position],
+    });
+    return rows[0]?.replayed === true;
+  } finally {
+    clearTimeout(timer);
+  }
 }

@@ -14,6 +14,15 @@ export class StatementTimeoutError extends Error {
   }
 }
 
+/** A migration has changed the types of a prepared statement. Running the work again mends it. */
+export class StaleStatementError extends Error {
+  override readonly name = 'StaleStatementError';
+
+  constructor(cause: unknown) {
+    super('A prepared statement no longer fits the schema.', { cause });
+  }
+}
+
 /** PostgreSQL's own error, also where TypeORM has wrapped it. */
 export function postgresError(error: unknown): pg.DatabaseError | undefined {
   const cause = driverError(error);

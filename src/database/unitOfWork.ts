@@ -1,7 +1,12 @@
 import type pg from 'pg';
 import type { EntityManager } from 'typeorm';
 import type { Database, Lease } from './database.js';
-import { DatabaseUnavailableError, postgresError, StatementTimeoutError } from './errors.js';
+import {
+  DatabaseUnavailableError,
+  postgresError,
+  StaleStatementError,
+  StatementTimeoutError,
+} from './errors.js';
 
 const BEGIN = {
   statement: undefined,
@@ -43,8 +48,8 @@ export interface WorkOptions {
 
 /** All statements of one operation: one connection, taken at the first of them, one transaction. */
 export class UnitOfWork {
-  /** Whether a replica failed under this work, so that it is worth running again elsewhere. */
-  lostReplica = false;
+  /** Whether it failed for a lost replica or a stale statement, which a rerun on the primary avoids. */
+  worthRepeating = false;
 
   private readonly startedAt = performance.now();
   private pendingLease?: Promise<Lease>;
@@ -167,14 +172,17 @@ export class UnitOfWork {
     try {
       return await this.watch(connection.send<Row>(query, prepare));
     } catch (error) {
-      if (this.interruption) throw this.interruption;
+      // A statement that timed out on a server that has gone silent was not slow.
+      const silent = connection.unreachable && this.interruption instanceof StatementTimeoutError;
+      if (this.interruption && !silent) throw this.interruption;
+      if (error instanceof StaleStatementError) this.worthRepeating = true;
       const code = postgresError(error)?.code;
       if (
         replica &&
         (error instanceof DatabaseUnavailableError || code === CONFLICT_WITH_RECOVERY)
       ) {
         this.database.pause(replica);
-        this.lostReplica = true;
+        this.worthRepeating = true;
       }
       // What follows a failure in a transaction fails because of it.
       if (code === IN_FAILED_TRANSACTION && this.failure) throw this.failure;

@@ -42,7 +42,8 @@ export async function runMutation(
         data: null,
       }))
       .finally(() => work.end());
-    if (attempt === MAX_ATTEMPTS || !result.errors?.map(causeOf).some(lostRace)) return result;
+    const again = result.errors?.some((error) => work.worthRepeating || lostRace(causeOf(error)));
+    if (attempt === MAX_ATTEMPTS || !again) return result;
     await sleep(Math.random() * FIRST_PAUSE_MS * 2 ** attempt);
   }
 }

@@ -22,12 +22,12 @@ export async function runQuery(
     );
   }
   const mode = prepared.plan.query.needsSnapshot ? 'snapshot' : 'statement';
-  // A replica that fails half way hands the whole query to the primary.
+  // A query that fails half way for a passing cause starts over once, on the primary.
   for (let replica: WorkOptions['replica'] = { after }; ; replica = undefined) {
     const work = new UnitOfWork(database, { ...options, mode, signal, replica });
     try {
       const result = await answer(new Execution(prepared, work), compile);
-      if (!work.lostReplica) return result;
+      if (!work.worthRepeating || !replica) return result;
     } finally {
       // A snapshot has nothing to commit, so the response need not wait for its end.
       void work.end();

@@ -8,6 +8,8 @@ import { objectReader, valueReader, type Reader } from './reader.js';
 import type { Planning, Selected } from './selection.js';
 
 const AVERAGE_PLACES = raw(10);
+/** PostgreSQL divides to about 16 digits, unless the dividend has more places than that gives. */
+const WIDE_ZERO = raw(`0.${'0'.repeat(20)}`);
 
 /** Plans `aggregate { sum { … } … }` into a projection that is selected over the rows. */
 export function planAggregate(
@@ -33,9 +35,7 @@ export function aggregateCodec(aggregate: Aggregate, { codec }: Field): Codec {
 }
 
 function aggregateSql(aggregate: Aggregate, { codec }: Field, value: Sql): Sql {
-  const result = sql`${raw(aggregate)}(${value})`;
-  if (aggregate === 'sum') return sql`coalesce(${result}, 0)`;
-  return aggregate === 'avg' && codec.kind !== 'float'
-    ? sql`round(${result}, ${AVERAGE_PLACES})`
-    : result;
+  if (aggregate === 'sum') return sql`coalesce(sum(${value}), 0)`;
+  if (aggregate !== 'avg' || codec.kind === 'float') return sql`${raw(aggregate)}(${value})`;
+  return sql`round(avg(${value} + ${WIDE_ZERO}), ${AVERAGE_PLACES})`;
 }

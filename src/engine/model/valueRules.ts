@@ -77,8 +77,8 @@ export const timeZone: ValueRule = {
   holds: (value) => {
     try {
       new Intl.DateTimeFormat('en', { timeZone: String(value) });
-      // Newer runtimes also take offsets, whose sign PostgreSQL reads the other way round.
-      return /^[a-z]/i.test(String(value));
+      // PostgreSQL reads offsets with the other sign, and names such as CET without summer time.
+      return /^UTC$|\//i.test(String(value));
     } catch {
       return false;
     }

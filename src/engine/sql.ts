@@ -1,4 +1,4 @@
-import type { Bindings } from './bindings.js';
+import { Deferred, type Bindings } from './bindings.js';
 
 /** Names a table within a statement. It gets its number when the statement is printed. */
 export class Alias {
@@ -33,6 +33,14 @@ export class Sql {
       part instanceof ColumnReference && part.alias === alias ? [part.name] : [],
     );
     return [...new Set(names)];
+  }
+
+  /** The values that each request supplies anew. */
+  deferredValues(): Deferred[] {
+    const values = this.parts.flatMap((part) =>
+      part instanceof Parameter && part.value instanceof Deferred ? [part.value as Deferred] : [],
+    );
+    return [...new Set(values)];
   }
 }
 

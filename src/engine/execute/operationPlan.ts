@@ -4,14 +4,13 @@ import {
   type GraphQLObjectType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { collectFields } from 'graphql/execution/collectFields.js';
 import type { Role } from '../caller.js';
 import type { Limits } from '../limits/limits.js';
 import type { StoredField } from '../model/model.js';
 import { Conditions } from '../read/conditions.js';
 import type { Batch } from '../read/reader.js';
 import { ReadRepository } from '../read/repository.js';
-import { select, type Planning, type Selected } from '../read/selection.js';
+import { rootNodes, select, type Planning, type Selected } from '../read/selection.js';
 import type { Operation } from './analyseOperation.js';
 import type { Api } from './api.js';
 import { planRoot, type RootPlan } from './planRoot.js';
@@ -50,6 +49,7 @@ export class OperationPlan {
       limits,
       // A mutation has no snapshot: it must see the commits that its locks waited for.
       oneStatement: operation.definition.operation === OperationTypeNode.MUTATION,
+      inputs: [],
       batches: 0,
       resolvers: false,
     };
@@ -61,12 +61,9 @@ export class OperationPlan {
 
   /** The operation's root fields, by their names in the response. */
   rootNodes(): [type: GraphQLObjectType, nodes: Map<string, readonly FieldNode[]>] {
-    const { schema, fragments, definition } = this.operation;
+    const { schema, definition } = this.operation;
     const type = schema.getRootType(definition.operation) as GraphQLObjectType;
-    return [
-      type,
-      collectFields(schema, fragments, this.planning.variables, type, definition.selectionSet),
-    ];
+    return [type, rootNodes(this.planning, type, definition.selectionSet)];
   }
 
   /** Loads what is selected of the rows that a hand-written resolver names by `field`. */

@@ -46,9 +46,10 @@ async function answer(execution: Execution, compile: boolean): Promise<Execution
   const values = [...roots.values()].map(({ load }) => load(loaders));
   const settled = Promise.allSettled(values);
 
-  if (compile && complete) {
+  if (complete) {
+    // Waiting for all also keeps the errors, and their order, from depending on timing.
     const results = await settled;
-    if (!loaders.irregular && results.every((result) => result.status === 'fulfilled')) {
+    if (compile && !loaders.irregular && results.every((result) => result.status === 'fulfilled')) {
       return { data: Object.fromEntries(keys.map((key, index) => [key, results[index]?.value])) };
     }
   }

@@ -6,6 +6,8 @@ export interface Related {
   readonly row: Row;
   readonly from: Sql;
   readonly on: Sql;
+  /** The row's primary key as a join table holds it. */
+  readonly linkedId?: Sql;
 }
 
 /** One row of an entity within a statement. It applies no access rules. */
@@ -68,6 +70,7 @@ export function relatedTo(key: Sql, relation: Relation): Related {
         from: sql`${relation.table} ${link}
           JOIN ${row.from} ON ${row.id} = ${link.column(relation.targetColumn)}`,
         on: sql`${link.column(relation.sourceColumn)} = ${key}`,
+        linkedId: link.column(relation.targetColumn),
       };
     }
   }

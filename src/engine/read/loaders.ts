@@ -42,12 +42,14 @@ export class Loaders implements ReadContext {
   ) {}
 
   async fetch(query: Query): Promise<unknown> {
+    this.bindings.resolve(query.check);
     const values = await this.run(this.statement([query], new Map()), query.count);
     return this.complete(() => query.read(values, this));
   }
 
   /** All look-ups of one tick share a statement, whatever their types and selections. */
-  lookUp(batch: Batch, key: Stored): Promise<unknown> {
+  async lookUp(batch: Batch, key: Stored): Promise<unknown> {
+    this.bindings.resolve(batch.check);
     this.lookUps ??= new DataLoader((lookUps) => this.loadLookUps(lookUps), { cache: false });
     return this.lookUps.load({ batch, key });
   }

@@ -92,6 +92,7 @@ class ConnectionPlanner {
       const cursor = (this.selected.args as PageArguments)[name];
       return isGiven(cursor) ? cursorValues(cursor, this.mark, this.list.keys, name) : undefined;
     });
+    this.planning.inputs.push(...(after ?? []), ...(before ?? []));
     const [start, stop] = backward ? [before, after] : [after, before];
     // One row more tells whether the list goes on.
     return { backward, start, stop, offset, limit: this.needs.ahead ? size + 1 : size };

@@ -44,6 +44,7 @@ export function planGroups(
     offered.filter((each) => each.value === value),
   );
   const zoneSql = sql`${derive(zone ?? 'UTC', checkZone)}::text`;
+  planning.inputs.push(zoneSql);
   const group = new Alias('g');
   const totals = new Projection();
 

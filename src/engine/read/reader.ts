@@ -1,4 +1,4 @@
-import type { Bindings } from '../bindings.js';
+import type { Bindings, Deferred } from '../bindings.js';
 import type { ByteBudget } from '../limits/byteBudget.js';
 import type { Codec } from '../model/codec.js';
 import type { Parameter, Sql } from '../sql.js';
@@ -22,6 +22,8 @@ export interface Plan {
 /** A plan for the field at `path` that runs as a statement. */
 export interface Query extends Plan {
   readonly path: string;
+  /** Throws if a variable is faulty, here or in a batch below. */
+  readonly check?: Deferred<void>;
 }
 
 /** A query that gives, for an array of keys, an array with the plan's value or null for each. */

@@ -1,8 +1,9 @@
 import { assertObjectType } from 'graphql';
+import { Deferred } from '../bindings.js';
 import { owns, type Entity, type Field, type Relation, type StoredField } from '../model/model.js';
 import type { Filter } from '../model/resource.js';
 import { relatedTo, Row, type Related } from '../model/row.js';
-import { and, sql, type Sql } from '../sql.js';
+import { and, join, sql, type Sql } from '../sql.js';
 import { planBatch, planLookUp } from './batch.js';
 import { given } from './conditions.js';
 import { planAggregate } from './planAggregate.js';
@@ -44,14 +45,31 @@ export class ReadRepository {
   findPage(selected: Selected): Query {
     const row = new Row(this.entity);
     const rows = { row, from: row.from, on: this.planning.conditions.visible(row) };
-    return { ...this.page(selected, rows), path: selected.path };
+    return this.checked(() => ({ ...this.page(selected, rows), path: selected.path }));
   }
 
   /** Look-ups by a unique field. */
   findBy(field: StoredField, selected: Selected): Batch {
-    return planLookUp(this.planning.conditions, field, selected.path, (row, projection) =>
-      this.row(selected, row, projection),
+    return this.checked(() =>
+      planLookUp(this.planning.conditions, field, selected.path, (row, projection) =>
+        this.row(selected, row, projection),
+      ),
     );
+  }
+
+  /**
+   * A faulty variable fails its own root field before any SQL, as a literal does: whatever rows
+   * there are, and whichever fields share the statement.
+   */
+  private checked<Planned extends Query>(plan: () => Planned): Planned {
+    const { inputs } = this.planning;
+    const first = inputs.length;
+    const query = plan();
+    const values = join([query.sql, ...inputs.splice(first)]).deferredValues();
+    const check = new Deferred((bindings) => {
+      for (const value of values) bindings.resolve(value);
+    });
+    return values.length > 0 ? { ...query, check } : query;
   }
 
   private page(selected: Selected, all: Related, via?: Relation): Plan {
@@ -62,14 +80,16 @@ export class ReadRepository {
       where?: Filter | null;
       orderBy?: Filter[] | null;
     };
-    const on = and([all.on, conditions.matches(row, where, ['where'])]);
+    const filter = conditions.matches(row, where, ['where']);
+    planning.inputs.push(filter);
+    const on = and([all.on, filter]);
     const order = (orderBy ?? []).filter((entry) => given(entry).length > 0);
     const listed = new ReadRepository(planning, entity, true);
     return planConnection(planning, selected, {
       alias: row.alias,
       from: () => from,
       where: on,
-      keys: sortKeys(conditions, row, orderBy ?? [], via !== undefined && owns(via)),
+      keys: sortKeys(conditions, all, orderBy ?? [], via !== undefined && owns(via)),
       order: [entity.name, order],
       planNode: (node, projection) => listed.row(node, row, projection),
       planAggregate: (field, totals) => planAggregate(planning, field, row, totals),
@@ -147,6 +167,7 @@ export class ReadRepository {
     }
     planning.batches += 1;
     const batch = planBatch(selected.path, this.entity.primaryCodec.sqlType, pageOf);
+    planning.inputs.push(batch.sql);
     const place = projection.add(sql`${row.id}::text`);
     return (values, context, parent) => {
       context.fill(parent, selected.key, batch, values[place] as string);

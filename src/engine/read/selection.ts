@@ -2,6 +2,7 @@ import {
   assertObjectType,
   getArgumentValues,
   getNamedType,
+  GraphQLError,
   isNonNullType,
   TypeNameMetaFieldDef,
   type FieldNode,
@@ -9,10 +10,12 @@ import {
   type GraphQLField,
   type GraphQLObjectType,
   type GraphQLSchema,
+  type SelectionSetNode,
 } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
+import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
 import { ServiceError } from '../errors.js';
 import type { Limits } from '../limits/limits.js';
+import type { Sql } from '../sql.js';
 import type { Conditions } from './conditions.js';
 
 /** What one plan is made from, and what making it finds out. */
@@ -25,6 +28,8 @@ export interface Planning {
   readonly limits: Limits;
   /** Whether nested lists must ride along too, as a second statement could see another state. */
   readonly oneStatement: boolean;
+  /** SQL with variables in it that must be checked before the root field's statement runs. */
+  readonly inputs: Sql[];
   /** How many nested lists need a statement of their own. */
   batches: number;
   /** Whether a hand-written resolver is selected. */
@@ -52,13 +57,7 @@ export function select(
   const [node] = nodes as [FieldNode];
   const name = node.name.value;
   const definition = parentType.getFields()[name] ?? TypeNameMetaFieldDef;
-  let args;
-  try {
-    args = getArgumentValues(definition, node, variables);
-  } catch (error) {
-    // Validation lets a variable with a default be null where an argument may not be.
-    throw new ServiceError('BAD_USER_INPUT', (error as Error).message);
-  }
+  const args = coercing(() => getArgumentValues(definition, node, variables));
   const key = node.alias?.value ?? name;
   return { key, name, path, args, required: isNonNullType(definition.type), definition, nodes };
 }
@@ -67,14 +66,34 @@ export function objectTypeOf({ definition }: Selected): GraphQLObjectType {
   return assertObjectType(getNamedType(definition.type));
 }
 
+/** An operation's root fields, by their names in the response. */
+export function rootNodes(
+  { schema, fragments, variables }: Planning,
+  type: GraphQLObjectType,
+  selectionSet: SelectionSetNode,
+): Map<string, readonly FieldNode[]> {
+  return coercing(() => collectFields(schema, fragments, variables, type, selectionSet));
+}
+
 export function subfields(
   planning: Planning,
   parent: Selected,
   type = objectTypeOf(parent),
 ): Selected[] {
   const { schema, fragments, variables } = planning;
-  const collected = collectSubfields(schema, fragments, variables, type, parent.nodes);
+  const collected = coercing(() =>
+    collectSubfields(schema, fragments, variables, type, parent.nodes),
+  );
   return [...collected].map(([key, nodes]) =>
     select(planning, type, nodes, `${parent.path}.${key}`),
   );
+}
+
+/** Validation lets a variable with a default be null where an argument may not be. */
+function coercing<Result>(readArguments: () => Result): Result {
+  try {
+    return readArguments();
+  } catch (error) {
+    throw error instanceof GraphQLError ? new ServiceError('BAD_USER_INPUT', error.message) : error;
+  }
 }

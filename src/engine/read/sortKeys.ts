@@ -1,8 +1,8 @@
 import { badInput, type InputPath } from '../errors.js';
 import { INT, type Codec } from '../model/codec.js';
-import type { Field, Relation } from '../model/model.js';
+import type { Attribute, Field, Relation } from '../model/model.js';
 import type { Filter } from '../model/resource.js';
-import type { Row } from '../model/row.js';
+import type { Related, Row } from '../model/row.js';
 import { sql, TRUE, type Sql } from '../sql.js';
 import { given, type Conditions } from './conditions.js';
 
@@ -17,6 +17,8 @@ type Direction = keyof typeof DIRECTIONS;
 
 export interface SortKey {
   readonly value: Sql;
+  /** Where it is a field of the listed row itself. */
+  readonly field?: Field;
   readonly codec: Codec;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
@@ -33,29 +35,26 @@ export interface SortKey {
  */
 export function sortKeys(
   conditions: Conditions,
-  row: Row,
+  { row, linkedId }: Related,
   orderBy: readonly Filter[],
   ownerFixed: boolean,
 ): SortKey[] {
   const { id, key, owner, options } = row.entity;
-  const fallback = options.defaultOrder ?? options.position;
-  let entries = orderBy;
-  let keys = orderBy.flatMap(
+  const keys = orderBy.flatMap(
     (entry, index) => sortKey(conditions, row, entry, ['orderBy', index]) ?? [],
   );
-  if (keys.length === 0 && fallback) {
-    entries = [{ [fallback]: 'ASC' }];
-    keys = entries.flatMap((entry) => sortKey(conditions, row, entry, []) ?? []);
-  }
+  const fallback = row.entity.fields.get(options.defaultOrder ?? options.position ?? '');
+  if (keys.length === 0 && fallback) keys.push(fieldKey(conditions, row, fallback, 'ASC'));
 
   // A unique key leaves no ties, and its own index can then serve the whole order.
-  const sorted = (name: string): boolean =>
-    entries.some((entry) => typeof entry[name] === 'string');
-  const unique =
-    key.length > 0 && key.every((part) => sorted(part.name) || (ownerFixed && part === owner));
-  if (unique || sorted(id.name)) return keys;
-  // Ties follow the last key's direction, so that one index serves both directions.
-  return [...keys, fieldKey(conditions, row, id, keys.at(-1)?.descending ? 'DESC' : 'ASC')];
+  const settled = (part: Attribute): boolean =>
+    keys.some(({ field }) => field === part) || (ownerFixed && part === owner);
+  if (!settled(id) && !(key.length > 0 && key.every(settled))) {
+    // Ties follow the last key's direction, so that one index serves both directions.
+    keys.push(fieldKey(conditions, row, id, keys.at(-1)?.descending ? 'DESC' : 'ASC'));
+  }
+  // The planner carries equalities across a join, but not a cursor's bound.
+  return keys.map((each) => (linkedId && each.field === id ? { ...each, value: linkedId } : each));
 }
 
 function sortKey(
@@ -97,6 +96,7 @@ function fieldKey(conditions: Conditions, row: Row, field: Field, direction: Dir
   return {
     ...DIRECTIONS[direction],
     value: conditions.value(row, field),
+    field,
     codec: field.codec,
     nullable: field.nullable || hideable,
     origin: field.column && !hideable ? 'column' : 'computed',
@@ -121,6 +121,7 @@ function joinedKey(
   const computed = key.origin === 'computed';
   return {
     ...key,
+    field: undefined,
     // A missing row has no count: that is null, not zero.
     value:
       computed && !certain

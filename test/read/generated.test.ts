@@ -1,0 +1,123 @@
+import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { printSchema } from 'graphql';
+import { startService } from '../support/service.js';
+import { completeDataset } from './generated/business.js';
+import { collationOf, generateDataset, storeDataset, USERNAMES } from './generated/dataset.js';
+import { QueryWriter } from './generated/queryWriter.js';
+import { Random } from './generated/random.js';
+import { Place, Reference } from './generated/reference.js';
+
+// PROPERTY_SCALE=20 runs twenty times the queries, and PROPERTY_SEED others on other data.
+const SCALE = Number(process.env.PROPERTY_SCALE ?? 1);
+const SEED = Number(process.env.PROPERTY_SEED ?? 1);
+const TIMEOUT_MS = 120_000 * SCALE;
+
+const CALLERS = {
+  'an admin': ['admin'],
+  'anonymous callers': [null],
+  'ordinary users': [...USERNAMES, 'a user without a row'],
+};
+
+let compiled, interpreted, dataset, reference;
+
+beforeAll(async () => {
+  const limits = { maxRows: Number.MAX_SAFE_INTEGER, maxDepth: 50, maxFields: 100_000 };
+  compiled = await startService({ limits });
+  const { database, engine } = compiled;
+  interpreted = await startService({ limits, database, compile: false });
+
+  dataset = generateDataset(new Random(SEED));
+  await storeDataset(database, dataset);
+  await database.query('ANALYZE');
+  const collation = await collationOf(database, dataset);
+  completeDataset(dataset, collation);
+  reference = new Reference(printSchema(engine.schema), dataset, collation);
+});
+
+afterAll(async () => {
+  await interpreted.stop();
+  await compiled.stop();
+});
+
+describe('generated queries', () => {
+  test.each(Object.keys(CALLERS).map((name, index) => [name, index]))(
+    'give %s the answers of the reference, within the statement bound, compiled or not',
+    async (name, stream) => {
+      await forEachRun({ stream, queries: 70, callers: CALLERS[name] }, async (query, options) => {
+        const { text } = await expectReferenceAnswer(query, options);
+        expect(await textOf(interpreted, query, options)).toBe(text);
+      });
+    },
+    TIMEOUT_MS,
+  );
+
+  test(
+    'with faulty arguments give the same errors, compiled or not',
+    async () => {
+      const codes = new Set();
+      const callers = ['admin', null, USERNAMES[0]];
+      await forEachRun({ stream: 3, queries: 40, callers, faults: 30 }, async (query, options) => {
+        const text = await textOf(compiled, query, options);
+        expect(await textOf(interpreted, query, options)).toBe(text);
+        for (const { extensions } of JSON.parse(text).errors ?? []) codes.add(extensions.code);
+      });
+      expect([...codes].sort()).toEqual(['BAD_USER_INPUT', 'LIMIT_EXCEEDED']);
+    },
+    TIMEOUT_MS,
+  );
+});
+
+/** Runs each query twice, so that its cached plan meets other values and other callers. */
+async function forEachRun({ stream, queries, callers, faults }, check) {
+  const random = new Random(SEED * 7919 + stream * 104_729);
+  const cursorsOf = async (query) =>
+    (await expectReferenceAnswer(query, { as: random.pick(['admin', callers[0]]) })).cursors;
+
+  for (let count = 0; count < queries * SCALE; count++) {
+    const writer = new QueryWriter(random, reference.schema, dataset, cursorsOf, faults);
+    const { query, drawVariables } = await writer.write();
+    for (let run = 0; run < 2; run++) {
+      const options = { variables: drawVariables(), as: random.pick(callers) };
+      await check(query, options).catch((error) => {
+        throw new Error(`${query}\n${JSON.stringify(options)}\n\n${error.message}`);
+      });
+    }
+  }
+}
+
+async function expectReferenceAnswer(query, options) {
+  const { result: text, statements } = await compiled.record(() =>
+    textOf(compiled, query, options),
+  );
+  const response = JSON.parse(text);
+  const { data, bound } = reference.answer(query, options.variables, options.as);
+  const cursors = [];
+  const expected = { data: withCursors(data, response.data, cursors) };
+  expect(response).toEqual(expected);
+  // The text also shows the order of the keys.
+  expect(text.trim()).toBe(JSON.stringify(expected));
+  expect(statements.length).toBeLessThanOrEqual(bound);
+  return { text, cursors };
+}
+
+/** Takes the service's text for each cursor. A text must always stand for the same place. */
+function withCursors(expected, actual, cursors) {
+  if (expected instanceof Place) {
+    const values = ({ keys }) => keys.map(({ value }) => value);
+    const known = reference.places.get(actual) ?? expected;
+    if (typeof actual !== 'string' || !values(known).every((v, i) => v === values(expected)[i])) {
+      return `a cursor for ${values(expected).join()}`;
+    }
+    reference.places.set(actual, known);
+    cursors.push(actual);
+    return actual;
+  }
+  if (typeof expected !== 'object' || expected === null) return expected;
+  const inner = (value, key) => withCursors(value, actual?.[key], cursors);
+  if (Array.isArray(expected)) return expected.map(inner);
+  return Object.fromEntries(Object.entries(expected).map(([key, item]) => [key, inner(item, key)]));
+}
+
+async function textOf(service, query, options) {
+  return (await service.post(query, options)).text();
+}

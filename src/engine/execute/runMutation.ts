@@ -1,15 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { locatedError, print, type ExecutionResult } from 'graphql';
 import type { Database } from '../../database/database.js';
+import { postgresError } from '../../database/errors.js';
 import { UnitOfWork, type WorkOptions } from '../../database/unitOfWork.js';
+import { sql } from '../sql.js';
 import { IdempotencyKey } from '../write/idempotency.js';
+import { lockAhead } from '../write/lockAhead.js';
 import { lostRace, Transaction } from '../write/transaction.js';
 import type { Domain } from './domain.js';
 import { Execution, type PreparedRequest } from './execution.js';
+import { mutationTargets } from './mutationTargets.js';
 import { causeOf } from './presentError.js';
 
 const MAX_ATTEMPTS = 8;
 const FIRST_PAUSE_MS = 4;
+const DEADLOCK = '40P01';
+
+/** The losers of deadlocks run again one at a time, or they would meet in the next one. */
+const TAKE_TURN = sql`SELECT pg_advisory_xact_lock(hashtextextended('nplusnone: deadlocks', 0))`;
 
 /** Runs the operation as one transaction, and again if it only lost to another. */
 export async function runMutation(
@@ -18,34 +26,43 @@ export async function runMutation(
   options: Omit<WorkOptions, 'mode'>,
   domains: readonly Domain[],
 ): Promise<ExecutionResult> {
-  const { request, variables, model } = prepared;
-  const key =
-    request.idempotencyKey === undefined
-      ? undefined
-      : new IdempotencyKey(database.dataSource, request.caller?.username, request.idempotencyKey, [
-          request.document.loc?.source.body ?? print(request.document),
-          prepared.plan.operation.definition.name?.value,
-          variables,
-        ]);
-
+  const key = idempotencyKey(database, prepared);
+  let deadlocked = false;
   for (let attempt = 1; ; attempt += 1) {
     const work = new UnitOfWork(database, { ...options, mode: 'transaction' });
-    const transaction = new Transaction(work, model, request.caller);
-    const result = await transact(
-      new Execution(prepared, work, transaction),
-      transaction,
-      key,
-      domains,
-    )
-      .catch((error: unknown): ExecutionResult => ({
-        errors: [locatedError(error, undefined)],
-        data: null,
-      }))
-      .finally(() => work.end());
-    const again = result.errors?.some((error) => work.worthRepeating || lostRace(causeOf(error)));
+    const transaction = new Transaction(work, prepared.model, prepared.request.caller);
+    let result: ExecutionResult;
+    try {
+      if (deadlocked) await transaction.run(TAKE_TURN, { path: 'locks', size: 1 });
+      result = await transact(
+        new Execution(prepared, work, transaction),
+        transaction,
+        key,
+        domains,
+      );
+    } catch (error) {
+      result = { errors: [locatedError(error, undefined)], data: null };
+    } finally {
+      await work.end();
+    }
+    const causes = result.errors?.map(causeOf) ?? [];
+    const again = causes.some((cause) => work.worthRepeating || lostRace(cause));
     if (attempt === MAX_ATTEMPTS || !again) return result;
+    deadlocked ||= causes.some((cause) => postgresError(cause)?.code === DEADLOCK);
     await sleep(Math.random() * FIRST_PAUSE_MS * 2 ** attempt);
   }
+}
+
+/** Coerced variables have their fields in the schema's order, however the client wrote them. */
+function idempotencyKey(
+  { dataSource }: Database,
+  { request, plan, variables }: PreparedRequest,
+): IdempotencyKey | undefined {
+  const { idempotencyKey: key, caller, document } = request;
+  if (key === undefined) return undefined;
+  const text = document.loc?.source.body ?? print(document);
+  const body = [text, plan.operation.definition.name?.value, variables];
+  return new IdempotencyKey(dataSource, caller?.username, key, body);
 }
 
 async function transact(
@@ -58,6 +75,7 @@ async function transact(
   if (!data) {
     execution.field = 'beforeWrite';
     for (const { beforeWrite } of domains) await beforeWrite?.(execution.store);
+    await lockAhead(transaction, mutationTargets(execution.prepared));
     const result = await execution.resolve();
     if (result.errors) return { errors: result.errors, data: null };
     data = result.data;

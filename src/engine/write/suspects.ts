@@ -4,9 +4,9 @@ import type { Constraint } from '../model/resource.js';
 import { storedValue, type Change } from './change.js';
 
 /** The part of an error's detail that reads alike in every language: `(a, b)=(1, 2)`. */
-const KEY = /\((?<columns>[^()]+)\)=\((?<values>.*?)\)(?= |\.?$)/s;
+const KEY = /^[^(]*\((?<columns>[^()]+)\)=\((?<values>[^()]*)\)/;
 
-/** The columns and values of the key that a violation names, if it names one. */
+/** The columns and values of the key that a violation names, if they can be told apart. */
 export function violatedKey({ detail = '' }: pg.DatabaseError): Map<string, string> | undefined {
   const { columns, values = '' } = KEY.exec(detail)?.groups ?? {};
   const names = columns?.replaceAll('"', '').split(', ');

@@ -1,6 +1,5 @@
 import type { UnitOfWork } from '../../../database/unitOfWork.js';
-import { Bindings } from '../../bindings.js';
-import type { ChangeEvent, Notice } from '../../write/changeLog.js';
+import type { ChangeEvent } from '../../write/changeLog.js';
 import { Execution, type PreparedRequest } from '../execution.js';
 import { EventsLostError } from '../operation.js';
 import { present } from '../presentError.js';
@@ -11,30 +10,24 @@ import type { Subscriber } from './subscriber.js';
 const EVENTS_PER_LOAD = 100;
 const MAX_QUEUED = 10_000;
 
+/** Runs `load` in a unit of work, when there is a connection to spare. */
+export type WithWork = (load: (work: UnitOfWork) => Promise<void>) => Promise<void>;
+
 /** The subscribers that share a selection and rights, and so one load for each event. */
 export class Feed {
   readonly subscribers = new Set<Subscriber>();
 
   private readonly queue: ChangeEvent[] = [];
-  private readonly only: unknown;
   private draining = false;
 
   constructor(
     private readonly prepared: PreparedRequest,
-    private readonly plan: ChangesPlan,
-    private readonly startWork: () => UnitOfWork,
-  ) {
-    this.only = new Bindings(undefined, prepared.variables).resolve(plan.only);
-  }
+    readonly plan: ChangesPlan,
+    private readonly withWork: WithWork,
+  ) {}
 
-  hear({ type, events }: Notice): void {
-    if (type !== this.plan.entity.name) return;
-    if (!events) {
-      this.end(new EventsLostError('One write changed too many rows to announce.'));
-      return;
-    }
-    this.queue.push(...events.filter(([, id]) => this.only === undefined || id === this.only));
-    if (this.queue.length > MAX_QUEUED)
+  hear(events: readonly ChangeEvent[]): void {
+    if (this.queue.push(...events) > MAX_QUEUED)
       this.end(new EventsLostError('Events come faster than they load.'));
     else if (!this.draining) void this.drain();
   }
@@ -46,27 +39,22 @@ export class Feed {
 
   /** One load at a time, which keeps the order of commits. */
   private async drain(): Promise<void> {
-    const { observer } = this.prepared.request;
     this.draining = true;
-    while (this.queue.length > 0 && this.subscribers.size > 0) {
-      const work = this.startWork();
-      try {
-        const events = this.queue.splice(0, EVENTS_PER_LOAD);
-        for (const result of await loadEvents(
-          new Execution(this.prepared, work),
-          this.plan,
-          events,
-        )) {
-          const response = present(result, observer);
-          for (const subscriber of this.subscribers) subscriber.push(response);
-        }
-      } catch (error) {
-        observer?.onError?.(error);
-        this.end(new EventsLostError('An event could not be loaded.'));
-      } finally {
-        await work.end();
-      }
+    try {
+      while (this.queue.length > 0) await this.withWork((work) => this.send(work));
+    } catch (error) {
+      this.prepared.request.observer?.onError?.(error);
+      this.end(new EventsLostError('An event could not be loaded.'));
     }
     this.draining = false;
+  }
+
+  private async send(work: UnitOfWork): Promise<void> {
+    const events = this.queue.splice(0, EVENTS_PER_LOAD);
+    if (this.subscribers.size === 0) return;
+    for (const result of await loadEvents(new Execution(this.prepared, work), this.plan, events)) {
+      const response = present(result, this.prepared.request.observer);
+      for (const subscriber of this.subscribers) subscriber.push(response);
+    }
   }
 }

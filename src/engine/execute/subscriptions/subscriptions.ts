@@ -1,48 +1,62 @@
+import pLimit, { type LimitFunction } from 'p-limit';
 import type { Database } from '../../../database/database.js';
 import { UnitOfWork } from '../../../database/unitOfWork.js';
+import { Bindings } from '../../bindings.js';
+import { groupBy } from '../../groupBy.js';
+import type { Notice } from '../../write/changeLog.js';
 import type { Api } from '../api.js';
 import type { PreparedRequest } from '../execution.js';
 import { EventsLostError } from '../operation.js';
-import { Feed } from './feed.js';
+import { Feed, type WithWork } from './feed.js';
 import { Listener } from './listener.js';
 import { planChanges } from './planChanges.js';
 import { Subscriber } from './subscriber.js';
 
 /** Carries commits from PostgreSQL's `NOTIFY` to this instance's subscribers. */
 export class Subscriptions {
-  private readonly feeds = new Map<string, Feed>();
+  /** By what they follow, and then by their selection and rights. */
+  private readonly topics = new Map<string, Map<string, Feed>>();
   private readonly listener: Listener;
+  private readonly limit: LimitFunction;
 
   constructor(
     private readonly database: Database,
     private readonly api: Api,
     private readonly statementTimeoutMs: number,
   ) {
+    // One commit can wake thousands of feeds. They wait here, and leave half the pool to requests.
+    this.limit = pLimit(Math.ceil((database.usage()[0]?.size ?? 1) / 2));
     this.listener = new Listener(
       database,
       (notice) => {
-        for (const feed of this.feeds.values()) feed.hear(notice);
+        this.route(notice);
       },
       () => {
-        this.endAll(new EventsLostError('The connection that listens for events was lost.'));
+        const error = new EventsLostError('The connection that listens for events was lost.');
+        for (const feed of this.feeds()) feed.end(error);
       },
     );
   }
 
   async open(prepared: PreparedRequest): Promise<Subscriber> {
     const plan = planChanges(this.api, prepared.plan);
+    const only = new Bindings(undefined, prepared.variables).resolve(plan.only);
+    const topic = topicOf(plan.entity.name, only?.toString());
     const key = feedKey(prepared);
-    const feed = this.feeds.get(key) ?? new Feed(prepared, plan, () => this.startWork(prepared));
+    const feeds = this.topics.get(topic) ?? new Map<string, Feed>();
+    const feed = feeds.get(key) ?? new Feed(prepared, plan, this.workFor(prepared));
+
     const { signal } = prepared.request;
     const leave = (): void => void subscriber.return();
     const subscriber = new Subscriber(() => {
       signal?.removeEventListener('abort', leave);
       feed.subscribers.delete(subscriber);
-      if (feed.subscribers.size === 0) this.feeds.delete(key);
+      if (feed.subscribers.size === 0) feeds.delete(key);
+      if (feeds.size === 0) this.topics.delete(topic);
     });
     // It joins before the listener is ready, so that a failure in between reaches it too.
     feed.subscribers.add(subscriber);
-    this.feeds.set(key, feed);
+    this.topics.set(topic, feeds.set(key, feed));
     signal?.addEventListener('abort', leave);
     if (signal?.aborted) leave();
     await this.listener.start();
@@ -50,20 +64,45 @@ export class Subscriptions {
   }
 
   async close(): Promise<void> {
-    this.endAll();
+    for (const feed of this.feeds()) feed.end();
     await this.listener.stop();
   }
 
-  /** On the primary: a replica may not have the commit yet. */
-  private startWork({ request }: PreparedRequest): UnitOfWork {
-    const { statementTimeoutMs } = this;
-    const onStatement = request.observer?.onStatement;
-    return new UnitOfWork(this.database, { mode: 'snapshot', statementTimeoutMs, onStatement });
+  /** A feed that follows one row is not even looked at for the others. */
+  private route({ type, events }: Notice): void {
+    if (!events) {
+      const error = new EventsLostError('One write changed too many rows to announce.');
+      for (const feed of this.feeds()) if (feed.plan.entity.name === type) feed.end(error);
+      return;
+    }
+    const byTopic = groupBy(events, ([, id]) => topicOf(type, id)).set(topicOf(type), [...events]);
+    for (const [topic, news] of byTopic) {
+      for (const feed of this.topics.get(topic)?.values() ?? []) feed.hear(news);
+    }
   }
 
-  private endAll(error?: EventsLostError): void {
-    for (const feed of this.feeds.values()) feed.end(error);
+  private feeds(): Feed[] {
+    return [...this.topics.values()].flatMap((feeds) => [...feeds.values()]);
   }
+
+  /** On the primary: a replica may not have the commit yet. */
+  private workFor({ request }: PreparedRequest): WithWork {
+    const { database, statementTimeoutMs } = this;
+    const onStatement = request.observer?.onStatement;
+    return (load) =>
+      this.limit(() => {
+        const work = new UnitOfWork(database, {
+          mode: 'snapshot',
+          statementTimeoutMs,
+          onStatement,
+        });
+        return load(work).finally(() => work.end());
+      });
+  }
+}
+
+function topicOf(type: string, id?: string): string {
+  return id === undefined ? type : `${type}:${id}`;
 }
 
 let unshared = 0;

@@ -1,0 +1,45 @@
+import { getNullableType, GraphQLID, isInputObjectType, valueFromASTUntyped } from 'graphql';
+import { keyField, owns, type Entity, type StoredField } from '../model/model.js';
+import { given } from '../read/conditions.js';
+import type { Input } from '../write/changeParser.js';
+import type { Target } from '../write/lockAhead.js';
+import type { PreparedRequest } from './execution.js';
+
+/**
+ * The rows that the fields of a mutation name directly: by an `id` argument, or by a reference to
+ * a type that owns others. A single field has none to list, as it locks in order by itself.
+ */
+export function mutationTargets({ plan, model, variables }: PreparedRequest): Target[] {
+  const [mutation, fields] = plan.rootNodes();
+  if (fields.size < 2) return [];
+  const entities = [...model.values()].filter(({ writable }) => writable);
+
+  return [...fields.values()].flatMap(([field]) =>
+    (field?.arguments ?? []).flatMap(({ name, value }) => {
+      const { args = [] } = mutation.getFields()[String(field?.name.value)] ?? {};
+      const type = getNullableType(args.find((each) => each.name === name.value)?.type);
+      if (type === GraphQLID && name.value === 'id') {
+        const id = valueFromASTUntyped(value, variables);
+        return entities.flatMap((entity) => target(entity.id, id));
+      }
+      const owner = isInputObjectType(type) && entities.find(isOwnerNamedBy(type.name));
+      return owner ? referenced(owner, valueFromASTUntyped(value, variables) as Input) : [];
+    }),
+  );
+}
+
+function isOwnerNamedBy(typeName: string): (entity: Entity) => boolean {
+  return ({ name, relations }) => `${name}Ref` === typeName && [...relations.values()].some(owns);
+}
+
+function referenced(entity: Entity, ref: Input | null | undefined): Target[] {
+  return given(ref).flatMap(([name, value]) =>
+    target(name === entity.id.name ? entity.id : keyField(entity), value),
+  );
+}
+
+/** A value that names no row is for its own field to report. */
+function target(field: StoredField | undefined, value: unknown): Target[] {
+  const key = field?.codec.encode(value);
+  return field && key !== undefined ? [{ field, key }] : [];
+}

@@ -1,0 +1,180 @@
+/** Orders and posts as plain objects, changed by the manual's rules with no regard for SQL. */
+
+const PRICES = { P1: '2.5', P2: '4', P3: '10' };
+const MOVES = {
+  DRAFT: ['PLACED', 'CANCELLED'],
+  PLACED: ['SHIPPED', 'CANCELLED'],
+  SHIPPED: [],
+  CANCELLED: [],
+};
+
+export class Refused extends Error {}
+
+function refuseIf(condition, reason) {
+  if (condition) throw new Refused(reason);
+}
+
+const same = (first, second) => JSON.stringify(first) === JSON.stringify(second);
+const byPosition = (first, second) => first.position - second.position;
+
+/** Applies `edit`, and raises the row's version if that changed it. */
+function revise(row, edit) {
+  const before = structuredClone(row);
+  edit();
+  if (!same(before, row)) row.version += 1;
+}
+
+function editLine(line, { position, product, quantity }) {
+  refuseIf(quantity < 1, 'quantity');
+  refuseIf(product && !(product.sku in PRICES), 'product');
+  revise(line, () => {
+    line.position = position ?? line.position;
+    line.product = product ?? line.product;
+    line.quantity = quantity ?? line.quantity;
+  });
+}
+
+/** Adds the inputs as new lines. Those without a position come after `last` and all given ones. */
+function addLines(order, inputs, last) {
+  let next = Math.max(last, ...inputs.map(({ position = 0 }) => position));
+  for (const { position = ++next, product, quantity } of inputs) {
+    refuseIf(!product || !(quantity >= 1) || !(product.sku in PRICES), 'new line');
+    order.lines.push({ position, product, quantity, unitPrice: PRICES[product.sku], version: 1 });
+  }
+}
+
+function editLines(order, { create = [], update = [], delete: deleted = [], set }) {
+  const stored = [...order.lines];
+  const named = new Set();
+  const take = (line) => {
+    refuseIf(!line || named.has(line), 'no such line, or named twice');
+    named.add(line);
+    return line;
+  };
+  const withId = (id) => take(stored.find((line) => line.id === id));
+  const edits = [
+    ...update,
+    ...(set ?? []).filter(({ id }) => id).map((patch) => ({ id: patch.id, patch })),
+  ].map(({ id, patch }) => [withId(id), patch]);
+  const additions = [...create];
+  const given = [...create, ...update.map(({ patch }) => patch), ...(set ?? [])].flatMap(
+    ({ position }) => position ?? [],
+  );
+  refuseIf(new Set(given).size < given.length, 'a position given twice');
+  for (const item of (set ?? []).filter(({ id }) => !id)) {
+    const line = stored.find((each) => each.position === item.position && !named.has(each));
+    if (line) edits.push([take(line), item]);
+    else additions.push(item);
+  }
+  const gone = set ? stored.filter((line) => !named.has(line)) : deleted.map(withId);
+  const last = Math.max(0, ...given, ...stored.map(({ position }) => position));
+
+  order.lines = stored.filter((line) => !gone.includes(line));
+  for (const [line, patch] of edits) editLine(line, patch);
+  addLines(order, additions, last);
+  refuseIf(new Set(order.lines.map((line) => line.position)).size < order.lines.length, 'position');
+  order.lines.sort(byPosition);
+}
+
+function editOrder(order, { status, note, shippingAddress, lines }) {
+  if (status) order.status = status;
+  if (note !== undefined) order.note = note;
+  if (shippingAddress === null) order.shippingAddress = null;
+  else if (shippingAddress) {
+    order.shippingAddress = { ...order.shippingAddress, ...shippingAddress };
+    refuseIf(Object.keys(order.shippingAddress).length < 3, 'half an address');
+  }
+  if (!Array.isArray(lines)) return lines && editLines(order, lines);
+  let next = Math.max(0, ...lines.map(({ position = 0 }) => position));
+  editLines(order, { set: lines.map((line) => ({ ...line, position: line.position ?? ++next })) });
+}
+
+function insertOrder({ orders }, input) {
+  const { number } = input;
+  refuseIf(
+    orders.some((order) => order.number === number),
+    'taken',
+  );
+  const order = {
+    number,
+    status: 'DRAFT',
+    note: null,
+    shippingAddress: null,
+    lines: [],
+    version: 1,
+  };
+  editOrder(order, input);
+  orders.push(order);
+}
+
+function find(rows, { id, expectedVersion }) {
+  const row = rows.find((each) => each.id === id);
+  refuseIf(!row, 'no such row');
+  refuseIf(expectedVersion !== undefined && expectedVersion !== row.version, 'stale');
+  return row;
+}
+
+/** Each takes the state and a mutation's arguments. What it returns is part of the response. */
+export const mutations = {
+  createOrder: (state, { input }) => insertOrder(state, input),
+
+  updateOrder({ orders }, args) {
+    const order = find(orders, args);
+    const { status, lines } = structuredClone(order);
+    revise(order, () => editOrder(order, args.patch));
+    refuseIf(order.status !== status && !MOVES[status].includes(order.status), 'status');
+    refuseIf(status === 'SHIPPED' && !same(lines, order.lines), 'shipped');
+  },
+
+  deleteOrder({ orders }, args) {
+    orders.splice(orders.indexOf(find(orders, args)), 1);
+    return { count: 1 };
+  },
+
+  upsertOrders(state, { inputs }) {
+    refuseIf(new Set(inputs.map(({ number }) => number)).size < inputs.length, 'a key twice');
+    const counts = { created: 0, updated: 0, unchanged: 0 };
+    for (const input of inputs) {
+      const order = state.orders.find(({ number }) => number === input.number);
+      const version = order?.version;
+      if (order) revise(order, () => editOrder(order, input));
+      else insertOrder(state, input);
+      counts[order ? (order.version > version ? 'updated' : 'unchanged') : 'created'] += 1;
+    }
+    return counts;
+  },
+
+  updateOrders({ orders }, { where, patch: { note } }) {
+    const changed = orders.filter(
+      (order) => order.status === where.status.eq && order.note !== note,
+    );
+    for (const order of changed) revise(order, () => (order.note = note));
+    return { count: changed.length };
+  },
+
+  deleteOrders(state, { where, limit }) {
+    const doomed = state.orders.filter(({ status }) => status === where.status.eq).slice(0, limit);
+    state.orders = state.orders.filter((order) => !doomed.includes(order));
+    return { count: doomed.length };
+  },
+
+  updatePost({ posts }, args) {
+    const post = find(posts, args);
+    const {
+      set,
+      add = [],
+      remove = [],
+    } = Object.fromEntries(
+      Object.entries(args.patch.tags).map(([operation, refs]) => [
+        operation,
+        refs.map(({ name }) => name),
+      ]),
+    );
+    refuseIf(
+      add.some((name) => remove.includes(name)),
+      'added and removed',
+    );
+    const tags = set ?? [...post.tags, ...add].filter((name) => !remove.includes(name));
+    revise(post, () => (post.tags = [...new Set(tags)].sort()));
+  },
+};

@@ -31,7 +31,7 @@ export async function loadEvents(
   const load = async (event: ChangeEvent): Promise<object | undefined> => {
     const [kind, key] = event;
     const scalars: Record<string, unknown> = { kind, id: toGlobalId(plan.entity.name, key) };
-    const values = plan.fields.map(async ({ name, node }) =>
+    const values = plan.fields.map(({ name, node }) =>
       node && kind !== 'DELETED' ? loaders.lookUp(node, key) : scalars[name],
     );
     const [visible, ...loaded] = await Promise.all([isVisible(event), ...values]);

@@ -107,9 +107,9 @@ export const oversizedRequests = [
       filtered(`{"or":[${times(100, () => `{"or":[${times(4_000, () => '{}', ',')}]}`, ',')}]}`),
   ],
   [
-    'a million values in a list',
+    '900,000 values in a list',
     'values in one list',
-    () => filtered(`{"name":{"in":[${times(1e6, () => '"a"', ',')}]}}`),
+    () => filtered(`{"name":{"in":[${times(9e5, () => '"a"', ',')}]}}`),
   ],
   [
     'a 9 MB variable under 900 aliases',
@@ -119,6 +119,11 @@ export const oversizedRequests = [
         `query($a:String){${times(900, (n) => `a${n}:tag(name:$a){id}`)}}`,
         `{"a":"${'a'.repeat(9e6)}"}`,
       ),
+  ],
+  [
+    '700,000 unknown fields in a filter',
+    'values in variables',
+    () => filtered(`{${times(7e5, (n) => `"a${n}":1`, ',')}}`),
   ],
   [
     'an upsert of 400,000 rows',
@@ -131,7 +136,7 @@ export const oversizedRequests = [
   ],
   [
     '10 MB of empty objects',
-    'rows in one upsert',
+    'values in a request body',
     () =>
       request(
         'mutation($a:[TagInput!]!){upsertTags(inputs:$a){created}}',

@@ -6,6 +6,7 @@ import { fastify, type FastifyInstance } from 'fastify';
 import type { ServerParts } from '../serverParts.js';
 import { SocketOnlyUpgrades } from '../socket/socketOnlyUpgrades.js';
 import { errorHandler } from './errorHandler.js';
+import { parseJsonBodies } from './parseJsonBodies.js';
 
 /** A smaller body arrives in one round trip anyway, so compressing it only costs time. */
 const COMPRESS_FROM_BYTES = 4_096;
@@ -28,6 +29,7 @@ export async function createApp(parts: ServerParts): Promise<FastifyInstance> {
     http: { IncomingMessage: SocketOnlyUpgrades },
   });
   app.setErrorHandler(errorHandler(parts));
+  parseJsonBodies(app, parts.engine.limits);
   app.addHook('onRequest', (request, reply, done) => {
     reply.header('x-request-id', request.id);
     done();

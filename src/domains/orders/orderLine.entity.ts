@@ -1,5 +1,14 @@
 import { Check, Column, Entity, Index, ManyToOne, Unique } from 'typeorm';
-import { isAdmin, max, min, resource, sql, type Row, type Sql } from '../../engine/index.js';
+import {
+  isAdmin,
+  max,
+  min,
+  resource,
+  sql,
+  type Row,
+  type Sql,
+  type Update,
+} from '../../engine/index.js';
 import { MONEY, OWNER, REQUIRED, StoredRow, SWAPPABLE } from '../storedRow.js';
 import { Order } from './order.entity.js';
 import { Product } from './product.entity.js';
@@ -44,14 +53,13 @@ export const orderLineResource = resource(OrderLine, {
       protected: true,
       rules: [min(0)],
       onCreate: ({ row }) => listPrice(row),
-      // A customer who swaps the product must not keep the price of the old one.
-      onUpdate: ({ old, row, caller, history }) =>
-        history || isAdmin(caller)
-          ? undefined
-          : sql`CASE WHEN ${row.value('product')} = ${old.value('product')}
-              THEN ${old.value('unitPrice')} ELSE ${listPrice(row)} END`,
+      onUpdate: (update) => resetOnSwap('unitPrice', listPrice(update.row), update),
     },
-    discount: { protected: true, rules: [min(0), max(1)] },
+    discount: {
+      protected: true,
+      rules: [min(0), max(1)],
+      onUpdate: (update) => resetOnSwap('discount', sql`0`, update),
+    },
     amount: {
       sql: (line) => sql`round(
         ${line.value('quantity')} * ${line.value('unitPrice')} * (1 - ${line.value('discount')}), 4)`,
@@ -61,4 +69,15 @@ export const orderLineResource = resource(OrderLine, {
 
 function listPrice(line: Row): Sql {
   return line.select('product', (product) => product.value('price'));
+}
+
+/** A customer who swaps the product must not keep the terms of the old one. */
+function resetOnSwap(
+  field: string,
+  value: Sql,
+  { old, row, caller, history }: Update,
+): Sql | undefined {
+  if (history || isAdmin(caller)) return undefined;
+  return sql`CASE WHEN ${row.value('product')} = ${old.value('product')}
+    THEN ${old.value(field)} ELSE ${value} END`;
 }

@@ -1,6 +1,8 @@
+import { Deferred } from '../bindings.js';
 import { ModelError, type Entity } from '../model/model.js';
 import type { Rule } from '../model/resource.js';
 import { Row } from '../model/row.js';
+import { isOperator } from './comparison.js';
 import { Conditions, writeRules } from './conditions.js';
 
 /** Compiles each rule once, so that a faulty one stops start-up. */
@@ -15,7 +17,7 @@ export function checkRules(entity: Entity): void {
   for (const [name, rule] of rules) {
     try {
       if (rule === undefined) continue;
-      refuseGaps(rule);
+      if (typeof rule !== 'string') refuseGaps(rule);
       new Conditions('user').permits(row, rule);
     } catch (error) {
       throw new ModelError(entity.name, `its ${name} rule is faulty. ${(error as Error).message}`);
@@ -23,8 +25,16 @@ export function checkRules(entity: Entity): void {
   }
 }
 
-/** In a filter an undefined part counts as absent, which in a rule would open the door. */
-function refuseGaps(rule: unknown): void {
-  if (rule === undefined || rule === null) throw new Error('A part of it is null or undefined.');
-  if (typeof rule === 'object') Object.values(rule).forEach(refuseGaps);
+/** In a filter, a part that is missing, empty or a bare value holds for every row. */
+function refuseGaps(part: unknown, name = 'the rule'): void {
+  if (part === undefined || part === null) throw new Error('A part of it is null or undefined.');
+  if (typeof part !== 'object' || part instanceof Deferred) {
+    if (isOperator(name)) return;
+    throw new Error(`Expected a filter such as { eq: … } for ${name}.`);
+  }
+  const parts = Object.entries(part);
+  // `some: {}` asks whether there is any row.
+  if (parts.length === 0 && name !== 'some' && name !== 'none')
+    throw new Error(`Nothing is given for ${name}.`);
+  for (const [key, value] of parts) refuseGaps(value, Array.isArray(part) ? name : key);
 }

@@ -19,6 +19,10 @@ const PATTERNS: Readonly<Record<string, (literal: string) => string>> = {
   endsWith: (literal) => `%${literal}`,
 };
 
+export function isOperator(name: string): boolean {
+  return [...Object.keys(SIGNS), ...Object.keys(PATTERNS), 'isNull', 'in', 'notIn'].includes(name);
+}
+
 /** Whether `value` passes every operator of a filter such as `{ gte: 1, lt: 5 }`. */
 export function compare(value: Sql, codec: Codec, operators: Filter, path: InputPath): Sql {
   return and(

@@ -120,7 +120,7 @@ export class Conditions {
     operators: Filter,
     path: InputPath,
   ): Sql {
-    if (this.role === 'anonymous' && Object.values(operators).includes(CALLER)) return FALSE;
+    if (this.role === 'anonymous' && Object.values(operators).flat().includes(CALLER)) return FALSE;
     if (!costly || given(operators).length < 2) return compare(value, codec, operators, path);
     // OFFSET 0 keeps the planner from computing the value anew for each operator.
     const once = new Alias('v');

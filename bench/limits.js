@@ -1,0 +1,163 @@
+// Measures what refusals and the largest allowed operations cost a server whose heap is capped.
+// Run `npm run build`, then `node bench/limits.js`. It uses an embedded database of its own.
+import { fork } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import pg from 'pg';
+import { EmbeddedDatabase } from '../dist/src/database/embedded/embeddedDatabase.js';
+import { signToken } from '../dist/src/server/tokens/signToken.js';
+import { oversizedRequests, times } from '../test/limits/oversizedRequests.js';
+
+const HEAP_MB = 256;
+const SECRET = randomBytes(32).toString('hex');
+const REPORT_USAGE = `process.on('message', () => process.send(process.resourceUsage())); process.channel.unref();`;
+
+const DATA = `
+  INSERT INTO categories (slug, name) VALUES ('c', 'C');
+  INSERT INTO posts (slug, title, body, category_id, published_at)
+    SELECT n, n, repeat('x', 99990) || '→', 1, now() FROM generate_series(1, 1000) n;
+  INSERT INTO answers (post_id, position, body)
+    SELECT post, n, 'x' FROM generate_series(1, 1000) post, generate_series(1, 497) n;
+  INSERT INTO currencies (code, name) VALUES ('EUR', 'Euro');
+  INSERT INTO customers (code, name) VALUES ('c', 'C');
+  ANALYZE`;
+
+const answers = (size, fields, beside = '') =>
+  `{ ${beside} posts(first: 1000) { nodes { answers(first: ${size}) { nodes { ${fields} } } } } }`;
+const scores = (count) =>
+  times(count, (n) => `${'abcdefghijklmnopqrstuvwxyz'[n % 26]}${n < 26 ? '' : n}: score`);
+const order = (n) => ({
+  number: `n${n}`,
+  note: 'x'.repeat(280),
+  customer: { code: 'c' },
+  currency: { code: 'EUR' },
+  shippingAddress: { street: 'Street', city: 'City', country: 'Country' },
+});
+
+/** Each is at or just under one limit, or two. */
+const LARGEST = [
+  ['497,000 rows of 3 fields', { query: answers(497, 'id position score') }],
+  ['497,000 rows of 8 fields, 32 MB', { query: answers(497, scores(8)) }],
+  [
+    'the same rows beside a hand-written resolver',
+    { query: answers(497, scores(8), 'viewer { id }') },
+  ],
+  ['100,000 rows of 36 fields', { query: answers(100, scores(36)) }],
+  ['32 MB of text', { query: '{ posts(first: 319) { nodes { body } } }' }],
+  ['100 MB of text, refused as it is read', { query: '{ posts(first: 1000) { nodes { body } } }' }],
+  [
+    '2,000 fields in 1,000 look-ups',
+    { query: `{ ${times(1000, (n) => `a${n}: post(slug: "${n}") { id }`)} }` },
+  ],
+  [
+    'a filter of 2,000 terms',
+    {
+      query: `{ posts(where: { and: [${times(181, (n) => `{ answers: { some: { position: { eq: ${n + 1} } } } }`)}] }) { nodes { id } } }`,
+    },
+  ],
+  [
+    'an upsert of 20,000 orders with addresses',
+    {
+      query: 'mutation ($inputs: [OrderInput!]!) { upsertOrders(inputs: $inputs) { created } }',
+      variables: { inputs: Array.from({ length: 20_000 }, (_, n) => order(n)) },
+    },
+  ],
+];
+
+async function startServer(url) {
+  const child = fork(new URL('../dist/src/cli/main.js', import.meta.url), ['serve'], {
+    execArgv: [`--max-old-space-size=${HEAP_MB}`, `--import=data:text/javascript,${REPORT_USAGE}`],
+    env: {
+      DATABASE_URL: url,
+      JWT_SECRET: SECRET,
+      PORT: '0',
+      LOG_LEVEL: 'silent',
+      STATEMENT_TIMEOUT_MS: '0',
+    },
+    stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+  });
+  const ended = once(child, 'exit');
+  let origin;
+  for await (const line of createInterface(child.stdout)) {
+    if ((origin = /http:\/\/[\d.:]+/.exec(line)?.[0])) break;
+  }
+  if (!origin) throw new Error('The server did not start.');
+  const token = await signToken({ username: 'admin', roles: ['admin'] }, { secret: SECRET });
+  const headers = {
+    'content-type': 'application/json',
+    'accept-encoding': 'identity',
+    authorization: `Bearer ${token}`,
+  };
+
+  async function usage() {
+    child.send('usage');
+    const [{ userCPUTime, systemCPUTime, maxRSS }] = await once(child, 'message');
+    return { cpuMs: (userCPUTime + systemCPUTime) / 1000, peakMb: maxRSS / 1000 };
+  }
+
+  async function measure(body) {
+    const before = await usage();
+    const start = performance.now();
+    const text = await (await fetch(`${origin}/graphql`, { method: 'POST', headers, body })).text();
+    const wallMs = performance.now() - start;
+    const { cpuMs, peakMb } = await usage();
+    return {
+      outcome:
+        JSON.parse(text).errors?.[0].extensions.code ??
+        `${(Buffer.byteLength(text) / 1e6).toFixed(1)} MB`,
+      'wall ms': Math.round(wallMs),
+      'server CPU ms': Math.round(cpuMs - before.cpuMs),
+      'peak RSS MB': Math.round(peakMb),
+    };
+  }
+
+  return { measure, stop: () => (child.kill(), ended) };
+}
+
+/** Runs the requests on one new server, whose peak memory is then theirs. */
+async function measureAll(url, requests) {
+  const server = await startServer(url);
+  const results = {};
+  try {
+    await server.measure('{"query":"{ tags { totalCount } }"}');
+    for (const [name, body] of requests) results[name] = await server.measure(body());
+  } catch (error) {
+    results[requests[Object.keys(results).length][0]] = { outcome: `FAILED: ${error.message}` };
+    process.exitCode = 1;
+  } finally {
+    await server.stop();
+  }
+  return results;
+}
+
+const dataDir = mkdtempSync(join(tmpdir(), 'nplusnone-bench-'));
+const database = await EmbeddedDatabase.open({ dataDir, settings: { fsync: 'off' } });
+process.once('SIGINT', () => database.close().finally(() => process.exit(1)));
+try {
+  console.log(
+    `Node.js ${process.version}, ${cpus().length} x ${cpus()[0].model}, heap capped at ${HEAP_MB} MB`,
+  );
+  const idle = ['a small query', () => '{"query":"{ __typename }"}'];
+  console.table(
+    await measureAll(database.url, [
+      idle,
+      ...oversizedRequests.map(([name, , body]) => [name, body]),
+    ]),
+  );
+
+  const client = new pg.Client(database.url);
+  await client.connect();
+  await client.query(DATA).finally(() => client.end());
+  const results = {};
+  for (const [name, request] of LARGEST) {
+    Object.assign(results, await measureAll(database.url, [[name, () => JSON.stringify(request)]]));
+  }
+  console.table(results);
+} finally {
+  await database.close();
+  rmSync(dataDir, { recursive: true });
+}

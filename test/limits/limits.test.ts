@@ -147,6 +147,15 @@ describe('each limit', () => {
     );
   });
 
+  test('on terms lets a filter of 180 relations through, which the database can plan', async () => {
+    const answered = (n) => ({ answers: { some: { position: { eq: 1 + (n % 20) } } } });
+    const query = 'query ($w: PostWhere) { posts(where: $w) { nodes { slug } } }';
+    const slugs = async (and) =>
+      (await service.data(query, { variables: { w: { and } } })).posts.nodes;
+    expect(await slugs(list(180, answered))).toEqual([{ slug: 'p1' }]);
+    expect(await slugs([...list(179, answered), { answers: { none: {} } }])).toEqual([]);
+  });
+
   test('on terms counts a filter wherever SQL repeats it', async () => {
     const w = { or: list(800, (i) => ({ score: { eq: i } })) };
     const message = 'The limit on terms in filters and orders is 2000; found at least 2400.';

@@ -4,8 +4,14 @@ import { INT, type Codec } from '../model/codec.js';
 import { owns, type Entity, type Field, type Relation } from '../model/model.js';
 import { CALLER, type Filter, type Rule, type WriteRules } from '../model/resource.js';
 import type { Related, Row } from '../model/row.js';
-import { Alias, and, FALSE, not, NULL, or, sql, TRUE, type Sql } from '../sql.js';
+import { Alias, and, EMPTY, FALSE, not, NULL, or, sql, TRUE, type Sql } from '../sql.js';
 import { compare } from './comparison.js';
+
+/**
+ * PostgreSQL tries a filter's subqueries as joins in any order, and nested ones in two ways each.
+ * Both take exponential time, so past this many it is told to run them as they are written.
+ */
+const MAX_REARRANGED = 6;
 
 /**
  * Turns filters and access rules, which share a language, into SQL for one role. A caller's filter
@@ -15,6 +21,9 @@ export class Conditions {
   /** Whether any condition so far could differ between two callers of this role. */
   personal = false;
 
+  /** How many the current filter has had. */
+  private subqueries = 0;
+
   constructor(
     readonly role: Role,
     private readonly inRule = false,
@@ -22,7 +31,8 @@ export class Conditions {
 
   /** Whether the row passes a `where`. */
   matches(row: Row, filter: Filter | null | undefined, path: InputPath): Sql {
-    return and(given(filter).map(([name, value]) => this.entry(row, name, value, [...path, name])));
+    this.subqueries = 0;
+    return this.all(row, filter, path);
   }
 
   /** Whether the rule lets the caller at the row. */
@@ -67,18 +77,21 @@ export class Conditions {
 
   count(row: Row, relation: Relation, filter: Filter | null | undefined, path: InputPath): Sql {
     const { from, on, row: child } = this.related(row, relation);
-    return sql`(SELECT count(*) FROM ${from} WHERE ${and([on, this.matches(child, filter, path)])})`;
+    const counted = filter ? and([on, this.matches(child, filter, path)]) : on;
+    return sql`(SELECT count(*) FROM ${from} WHERE ${counted})`;
+  }
+
+  private all(row: Row, filter: Filter | null | undefined, path: InputPath): Sql {
+    return and(given(filter).map(([name, value]) => this.entry(row, name, value, [...path, name])));
   }
 
   private entry(row: Row, name: string, value: unknown, path: InputPath): Sql {
     if (name === 'and' || name === 'or') {
-      const parts = (value as Filter[]).map((part, index) =>
-        this.matches(row, part, [...path, index]),
-      );
+      const parts = (value as Filter[]).map((part, index) => this.all(row, part, [...path, index]));
       return name === 'and' ? and(parts) : or(parts);
     }
     const filter = value as Filter;
-    if (name === 'not') return not(this.matches(row, filter, path));
+    if (name === 'not') return not(this.all(row, filter, path));
 
     const field = row.entity.fields.get(name);
     if (field) return this.passes(this.value(row, field), !field.column, field.codec, filter, path);
@@ -103,13 +116,14 @@ export class Conditions {
     if (quantifier === 'count') {
       return this.passes(this.count(row, relation, undefined, path), true, INT, filter, path);
     }
+    const fenced = ++this.subqueries > MAX_REARRANGED;
     const related = this.related(row, relation);
-    const passes = this.matches(related.row, filter, path);
-    if (quantifier === 'some') return exists(related, passes);
+    const passes = this.all(related.row, filter, path);
+    if (quantifier === 'some') return exists(related, passes, fenced);
     if (quantifier !== 'none' && quantifier !== 'every') {
       throw badInput(path, 'operator', 'Expected some, none, every or count.');
     }
-    const offender = exists(related, quantifier === 'none' ? passes : not(passes));
+    const offender = exists(related, quantifier === 'none' ? passes : not(passes), fenced);
     return offender === FALSE ? TRUE : sql`NOT ${offender}`;
   }
 
@@ -143,9 +157,10 @@ export function given(input: Filter | null | undefined): [string, unknown][] {
   return Object.entries(input ?? {}).filter(([, value]) => value !== null && value !== undefined);
 }
 
-function exists({ from, on }: Related, condition: Sql): Sql {
+function exists({ from, on }: Related, condition: Sql, fenced = false): Sql {
   const all = and([on, condition]);
-  return all === FALSE ? FALSE : sql`EXISTS (SELECT FROM ${from} WHERE ${all})`;
+  if (all === FALSE) return FALSE;
+  return sql`EXISTS (SELECT FROM ${from} WHERE ${all}${fenced ? sql` OFFSET 0` : EMPTY})`;
 }
 
 function sharesVisibility(via: Relation): boolean {

@@ -14,7 +14,7 @@ import { coerceVariables, deferVariables, shapeOf, type Variables } from './vari
 const MAX_BYTES = 24_000_000;
 
 /** Sizes on V8's heap. A plan keeps its document alive, and SQL and a reader for each part. */
-const BYTES_PER = { plan: 5_000, character: 2, token: 350, field: 800, branch: 4_000, term: 1_000 };
+const BYTES_PER = { plan: 5_000, character: 2, token: 350, field: 800, branch: 4_000, term: 1_500 };
 
 /** Plans by operation, role and shape. The role is in the key, and the username is never in a plan. */
 export class PlanCache {

@@ -3,8 +3,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
-import { EmbeddedDatabase } from '../../src/database/embedded/embeddedDatabase.js';
-import { launch, postgresPid, ROOT, temporaryFolder } from '../support/cli.js';
+import { launch, openEmbedded, postgresPid, ROOT, temporaryFolder } from '../support/cli.js';
 import { until } from '../support/until.js';
 
 async function query({ url }, text: string) {
@@ -13,7 +12,6 @@ async function query({ url }, text: string) {
   return (await client.query(text).finally(() => client.end())).rows;
 }
 
-const open = (dataDir: string) => EmbeddedDatabase.open({ dataDir });
 const modeOf = (path: string) => (statSync(path).mode & 0o777).toString(8);
 
 describe('the embedded database', () => {
@@ -28,7 +26,7 @@ describe('the embedded database', () => {
   }
 
   beforeAll(async () => {
-    const users = await Promise.all([open(original), open(original)]);
+    const users = await Promise.all([openEmbedded(original), openEmbedded(original)]);
     urls = users.map(({ url }) => url);
     await query(users[0], 'CREATE TABLE notes AS SELECT 1 AS n');
     await Promise.all(users.map((user) => user.close()));
@@ -46,7 +44,7 @@ describe('the embedded database', () => {
   });
 
   test('is durable, speaks Unicode, and admits only its password on loopback', async () => {
-    const database = await open(copyOf(original));
+    const database = await openEmbedded(copyOf(original));
     const settings = `
       SELECT lower('MÜN') AS lower, 'a' < 'B' AS collates, current_setting('fsync') AS fsync,
         current_setting('synchronous_commit') AS commit,
@@ -61,9 +59,9 @@ describe('the embedded database', () => {
 
   test('outlives the user that started it, and stops with the last', async () => {
     const dataDir = copyOf(original);
-    const first = await open(dataDir);
+    const first = await openEmbedded(dataDir);
     const pid = postgresPid(dataDir);
-    const second = await open(dataDir);
+    const second = await openEmbedded(dataDir);
     await first.close();
     expect(await query(second, 'SELECT n FROM notes')).toEqual([{ n: 1 }]);
     expect(postgresPid(dataDir)).toBe(pid);
@@ -73,9 +71,9 @@ describe('the embedded database', () => {
 
   test('serves a user that arrives while the last one leaves', async () => {
     const dataDir = copyOf(original);
-    let user = await open(dataDir);
+    let user = await openEmbedded(dataDir);
     for (let turn = 0; turn < 3; turn++) {
-      [, user] = await Promise.all([user.close(), open(dataDir)]);
+      [, user] = await Promise.all([user.close(), openEmbedded(dataDir)]);
       expect(await query(user, 'SELECT n FROM notes')).toEqual([{ n: 1 }]);
     }
     await user.close();
@@ -83,7 +81,7 @@ describe('the embedded database', () => {
 
   test('comes back at the same address, with its rows, after it is killed', async () => {
     const dataDir = copyOf(original);
-    const database = await open(dataDir);
+    const database = await openEmbedded(dataDir);
     await query(database, 'INSERT INTO notes VALUES (2)');
     const pid = postgresPid(dataDir);
     process.kill(pid, 'SIGKILL');
@@ -99,8 +97,8 @@ describe('the embedded database', () => {
     'starts although its lock file names a live process that is not its server',
     async () => {
       const dataDir = copyOf(original);
-      const database = await open(dataDir);
-      const copy = await open(copyOf(dataDir));
+      const database = await openEmbedded(dataDir);
+      const copy = await openEmbedded(copyOf(dataDir));
       await query(copy, 'DELETE FROM notes');
       await copy.close();
       expect(await query(database, 'SELECT n FROM notes')).toEqual([{ n: 1 }]);
@@ -115,7 +113,7 @@ describe('the embedded database', () => {
     const dataDir = copyOf(original);
     const path = join(dataDir, 'postgres', name);
     writeFileSync(path, text);
-    await expect(open(dataDir)).rejects.toThrow(reason);
+    await expect(openEmbedded(dataDir)).rejects.toThrow(reason);
     expect(readFileSync(path, 'utf8')).toBe(text);
   });
 

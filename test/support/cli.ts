@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll } from '@jest/globals';
+import { EmbeddedDatabase } from '../../src/database/embedded/embeddedDatabase.js';
 import { until } from './until.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -13,10 +14,12 @@ type Environment = Record<string, string | undefined>;
 
 const running = new Set<ReturnType<typeof launch>>();
 const folders: string[] = [];
+const databases: EmbeddedDatabase[] = [];
 
 // A test that fails halfway must not leave a server or its database behind.
 afterAll(async () => {
   await Promise.all([...running].map((command) => command.signalGroup('SIGTERM')));
+  await Promise.all(databases.map((database) => database.close()));
   for (const folder of folders) {
     const pid = postgresPid(folder);
     if (pid && isAlive(pid)) process.kill(pid, 'SIGQUIT');
@@ -28,6 +31,13 @@ afterAll(async () => {
 export function temporaryFolder() {
   folders.push(mkdtempSync(join(tmpdir(), 'nplusnone-')));
   return folders.at(-1);
+}
+
+/** Uses the embedded database in `dataDir` from this process, as one more command would. */
+export async function openEmbedded(dataDir: string, settings?: Record<string, string>) {
+  const database = await EmbeddedDatabase.open({ dataDir, settings });
+  databases.push(database);
+  return database;
 }
 
 /** Starts a program in a process group of its own, as a shell would, with only these settings. */

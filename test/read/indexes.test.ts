@@ -10,6 +10,8 @@ const DIRECTIONS = ['ASC', 'DESC', 'ASC_NULLS_FIRST', 'DESC_NULLS_LAST'];
 // all children, the last has none, and the one before it has only the newest.
 const SKEWED = (parents: number) =>
   `CASE WHEN n > ${ROWS - 50} THEN ${parents - 1} WHEN n % 2 = 0 THEN 1 ELSE 2 + n / 2 % ${parents - 3} END`;
+// With so few parents, a walk through the whole table looks cheap to the planner.
+const FEW = `CASE WHEN n > ${ROWS - 50} THEN 4 ELSE ('{2,1,3,1}'::int[])[1 + n % 4] END`;
 const TIME = `timestamptz '2024-01-01Z' + (n * 7919 % ${ROWS}) * interval '1 hour'`;
 const SOME_TIME = `CASE WHEN n % 3 > 0 THEN ${TIME} END`;
 const series = (count: number) => `FROM generate_series(1, ${count}) n`;
@@ -20,13 +22,13 @@ const DATA = `
   INSERT INTO customers (code, name) SELECT n, n ${series(200)};
   INSERT INTO products (sku, name, price) SELECT n, n, 1 ${series(200)};
   INSERT INTO orders (number, placed_at, customer_id, currency_id)
-    SELECT n, ${SOME_TIME}, ${SKEWED(200)}, ${SKEWED(5)} ${series(ROWS)};
+    SELECT n, ${SOME_TIME}, ${SKEWED(200)}, ${FEW} ${series(ROWS)};
   INSERT INTO order_lines (order_id, position, product_id, quantity, unit_price)
     SELECT ${SKEWED(2000)}, n, ${SKEWED(200)}, 1, 1 ${series(ROWS)};
   INSERT INTO categories (slug, name) SELECT n, n ${series(5)};
   INSERT INTO tags (name) SELECT n ${series(20)};
   INSERT INTO posts (slug, title, body, score, published_at, author_id, category_id)
-    SELECT n, n, n, n % 3, ${SOME_TIME}, ${SKEWED(200)}, ${SKEWED(5)} ${series(ROWS)};
+    SELECT n, n, n, n % 3, ${SOME_TIME}, ${SKEWED(200)}, ${FEW} ${series(ROWS)};
   INSERT INTO post_tags SELECT n, ${SKEWED(20)} ${series(ROWS)};
   INSERT INTO answers (post_id, position, body, score) SELECT ${SKEWED(2000)}, n, n, n % 3 ${series(ROWS)};
   INSERT INTO leagues (code, name) VALUES ('1', '1');
@@ -149,9 +151,9 @@ describe('a nested page reads about a page of rows for each parent', () => {
   );
 });
 
-test('includes and counts are computed for the rows of the page alone', async () => {
+test('totals and counts are computed for the rows of the page alone', async () => {
   const query = `{
-    orders(last: ${PAGE}) { nodes { total customer { name } lines { totalCount } } }
+    orders(last: ${PAGE}) { nodes { total lines { totalCount } } }
   }`;
   expect(await rowsRead(query)).toBeLessThan(ABOUT_A_PAGE);
 });

@@ -6,8 +6,8 @@ export interface Related {
   readonly row: Row;
   readonly from: Sql;
   readonly on: Sql;
-  /** The row's primary key as a join table holds it. */
-  readonly linkedId?: Sql;
+  /** The join table's columns for the two ends, where there is one. */
+  readonly link?: { readonly source: Sql; readonly target: Sql };
 }
 
 /** One row of an entity within a statement. It applies no access rules. */
@@ -65,12 +65,14 @@ export function relatedTo(key: Sql, relation: Relation): Related {
       return { row, from: row.from, on: sql`${row.alias.column(relation.targetColumn)} = ${key}` };
     case 'junction': {
       const link = new Alias('j');
+      const source = link.column(relation.sourceColumn);
+      const target = link.column(relation.targetColumn);
       return {
         row,
         from: sql`${relation.table} ${link}
-          JOIN ${row.from} ON ${row.id} = ${link.column(relation.targetColumn)}`,
-        on: sql`${link.column(relation.sourceColumn)} = ${key}`,
-        linkedId: link.column(relation.targetColumn),
+          JOIN ${row.from} ON ${row.id} = ${target}`,
+        on: sql`${source} = ${key}`,
+        link: { source, target },
       };
     }
   }

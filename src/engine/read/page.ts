@@ -22,6 +22,10 @@ export interface RowSet {
   readonly from: Sql;
   readonly where: Sql;
   readonly keys: readonly SortKey[];
+  /** A column with one value in all rows, which leads the index that should serve the order. */
+  readonly prefix?: Sql;
+  /** Whether these are one parent's rows, of which the planner knows only the average number. */
+  readonly nested?: boolean;
 }
 
 /** A stretch of a row set, in the direction of travel. */
@@ -50,7 +54,9 @@ export function pageSql(rows: RowSet, walk: Walk, row: Sql): Sql {
   const columns = row.columnsOf(rows.alias).filter((name) => !sortColumns.includes(name));
   const costly = rows.keys[0]?.origin === 'computed' && (walk.start ?? walk.stop);
   const page = cut(costly ? computeKeysOnce(rows, columns) : rows, walk, columns);
-  return sql`to_json(ARRAY(SELECT ${row} FROM (${page}) ${rows.alias} ORDER BY ${orderBy(rows.keys)}))`;
+  // The outer limit only corrects the estimate that a hidden one leads to.
+  return sql`to_json(ARRAY(SELECT ${row} FROM (${page}) ${rows.alias}
+    ORDER BY ${orderBy(rows.keys)}${rows.nested ? sql` LIMIT ${raw(walk.limit)}` : EMPTY}))`;
 }
 
 /** Whether the list has rows on the side that the walk comes from. */
@@ -90,18 +96,29 @@ function cut(rows: RowSet, walk: Walk, columns: readonly string[]): Sql {
   const keys = backward ? reversed(rows.keys) : rows.keys;
   const short = stop ? beyond(bounds(reversed(keys), stop)) : TRUE;
   const select = (range: Sql): Sql => keyed(rows, columns, and([range, short]));
-  // The limit is in the text: as a parameter it would have the statement planned at every run.
-  const tail = sql`ORDER BY ${orderBy(keys)} LIMIT ${raw(limit)}${offset > 0 ? sql` OFFSET ${offset}` : EMPTY}`;
+  const tail = sql`${orderBy(keys)} LIMIT ${limitSql(rows, limit)}${offset > 0 ? sql` OFFSET ${offset}` : EMPTY}`;
+  const prefix = rows.prefix
+    ? sql`${rows.prefix}${raw(keys[0]?.descending ? ' DESC' : '')}, `
+    : EMPTY;
 
   const parts = ranges(keys, start && bounds(keys, start));
-  if (parts.length === 1) return sql`${select(and(parts))} ${tail}`;
+  if (parts.length === 1) return sql`${select(and(parts))} ORDER BY ${prefix}${tail}`;
   // Within a range the first key is always null or never, so the index's own order will do.
   const indexed = keys.map((key, index) => (index === 0 ? { ...key, nullable: false } : key));
-  const enough = offset > 0 ? sql`${offset + limit}` : raw(limit);
+  const enough = offset > 0 ? sql`${offset + limit}` : limitSql(rows, limit);
   const branches = parts.map(
-    (range) => sql`(${select(range)} ORDER BY ${orderBy(indexed)} LIMIT ${enough})`,
+    (range) => sql`(${select(range)} ORDER BY ${prefix}${orderBy(indexed)} LIMIT ${enough})`,
   );
-  return sql`${join(branches, ' UNION ALL ')} ${tail}`;
+  return sql`${join(branches, ' UNION ALL ')} ORDER BY ${tail}`;
+}
+
+/**
+ * The limit is in the text: as a parameter it would have the statement planned at every run. But
+ * where the average parent has less than a page, the planner would fetch and sort all children, also
+ * of a parent with thousands. Behind a subquery it takes the limit for a tenth, and uses the index.
+ */
+function limitSql({ nested }: RowSet, limit: number): Sql {
+  return nested ? sql`(SELECT ${raw(limit)})` : raw(limit);
 }
 
 /** A cursor's condition names each key several times, and OFFSET 0 keeps it from being inlined. */

@@ -1,6 +1,6 @@
 import type { MaybeDeferred } from '../bindings.js';
 import { INT } from '../model/codec.js';
-import { FALSE, sql, where, type Alias, type Sql } from '../sql.js';
+import { FALSE, sql, where, type Sql } from '../sql.js';
 import { cursorValues, encodeCursor, fingerprint } from './cursor.js';
 import {
   hasRowsBehind,
@@ -21,15 +21,11 @@ import {
   type Values,
 } from './reader.js';
 import type { Planning, Selected } from './selection.js';
-import type { SortKey } from './sortKeys.js';
 
 /** What a connection pages through: an entity's rows, or groups of them. */
-export interface List {
-  readonly alias: Alias;
+export interface List extends Omit<RowSet, 'from'> {
   /** Asked for last, as it can depend on what the nodes select. */
   readonly from: () => Sql;
-  readonly where: Sql;
-  readonly keys: readonly SortKey[];
   /** Whatever makes this order differ from another. Cursors are tied to it. */
   readonly order: unknown;
   readonly planNode: (selected: Selected, row: Projection) => Reader;
@@ -66,14 +62,13 @@ class ConnectionPlanner {
 
   plan(): Plan {
     const read = objectReader(this.planning, this.selected, (field) => this.planField(field));
-    const { alias, keys, from, where: condition } = this.list;
-    const rows: RowSet = { alias, keys, from: from(), where: condition };
+    const rows: RowSet = { ...this.list, from: this.list.from() };
     const walk = this.walk();
     const parts = [
       this.needs.rows ? pageSql(rows, walk, this.row.toSql()) : FALSE,
       this.totals.isEmpty
         ? FALSE
-        : sql`(SELECT ${this.totals.toSql()} FROM ${rows.from}${where(condition)})`,
+        : sql`(SELECT ${this.totals.toSql()} FROM ${rows.from}${where(rows.where)})`,
       this.needs.behind ? hasRowsBehind(rows, walk) : FALSE,
       this.needs.ahead ? hasRowsPastStop(rows, walk) : FALSE,
       this.groups.isEmpty ? FALSE : this.groups.toSql(),

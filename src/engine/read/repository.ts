@@ -5,6 +5,7 @@ import type { Filter } from '../model/resource.js';
 import { relatedTo, Row, type Related } from '../model/row.js';
 import { and, join, sql, type Sql } from '../sql.js';
 import { planBatch, planLookUp } from './batch.js';
+import { childrenByIndex } from './childrenByIndex.js';
 import { given } from './conditions.js';
 import { planAggregate } from './planAggregate.js';
 import { planConnection } from './planConnection.js';
@@ -27,6 +28,12 @@ import { sqlArguments } from './sqlArguments.js';
 
 /** Where a row of the response keeps its entity instance, for hand-written resolvers. */
 export const INSTANCE = Symbol('instance');
+
+/** The row whose list is read. */
+interface Parent {
+  readonly key: Sql;
+  readonly via: Relation;
+}
 
 /**
  * Builds the statements that read one entity. Only selected columns are read, and to-one relations,
@@ -72,7 +79,7 @@ export class ReadRepository {
     return values.length > 0 ? { ...query, check } : query;
   }
 
-  private page(selected: Selected, all: Related, via?: Relation): Plan {
+  private page(selected: Selected, all: Related, parent?: Parent): Plan {
     const { planning, entity } = this;
     const { conditions } = planning;
     const { row, from } = all;
@@ -82,14 +89,20 @@ export class ReadRepository {
     };
     const filter = conditions.matches(row, where, ['where']);
     planning.inputs.push(filter);
-    const on = and([all.on, filter]);
+    const keys = sortKeys(conditions, all, orderBy ?? [], parent !== undefined && owns(parent.via));
+    const indexed = parent && childrenByIndex(all, parent.via, parent.key, keys);
+    const on = and(
+      indexed ? [indexed.on, conditions.visible(row, parent.via), filter] : [all.on, filter],
+    );
     const order = (orderBy ?? []).filter((entry) => given(entry).length > 0);
     const listed = new ReadRepository(planning, entity, true);
     return planConnection(planning, selected, {
       alias: row.alias,
       from: () => from,
       where: on,
-      keys: sortKeys(conditions, all, orderBy ?? [], via !== undefined && owns(via)),
+      keys,
+      prefix: indexed?.column,
+      nested: parent !== undefined,
       order: [entity.name, order],
       planNode: (node, projection) => listed.row(node, row, projection),
       planAggregate: (field, totals) => planAggregate(planning, field, row, totals),
@@ -154,12 +167,11 @@ export class ReadRepository {
     projection: Projection,
   ): FieldReader {
     const { planning } = this;
-    const pageOf = (parent: Sql): Plan =>
-      new ReadRepository(planning, relation.target).page(
-        selected,
-        this.related(parent, relation),
-        relation,
-      );
+    const pageOf = (key: Sql): Plan =>
+      new ReadRepository(planning, relation.target).page(selected, this.related(key, relation), {
+        key,
+        via: relation,
+      });
     // Under a look-up there is nothing to batch, and a second statement would only add a round trip.
     if (!this.inList || planning.oneStatement || !selectsRows(planning, selected)) {
       const page = pageOf(row.id);

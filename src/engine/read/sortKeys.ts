@@ -35,7 +35,7 @@ export interface SortKey {
  */
 export function sortKeys(
   conditions: Conditions,
-  { row, linkedId }: Related,
+  { row, link }: Related,
   orderBy: readonly Filter[],
   ownerFixed: boolean,
 ): SortKey[] {
@@ -54,7 +54,7 @@ export function sortKeys(
     keys.push(fieldKey(conditions, row, id, keys.at(-1)?.descending ? 'DESC' : 'ASC'));
   }
   // The planner carries equalities across a join, but not a cursor's bound.
-  return keys.map((each) => (linkedId && each.field === id ? { ...each, value: linkedId } : each));
+  return keys.map((each) => (link && each.field === id ? { ...each, value: link.target } : each));
 }
 
 function sortKey(

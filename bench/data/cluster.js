@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
 import { EmbeddedDatabase } from '../../dist/src/database/embedded/embeddedDatabase.js';
 import { dataVersion, generateData } from './generateData.js';
 import { query } from './query.js';
@@ -10,10 +11,20 @@ import { query } from './query.js';
 /** Sessions hear of a new setting by a signal, a moment after the reload returns. */
 const RELOAD_MS = 200;
 
+/** Fills the operating system's cache, or else whoever goes first would wait for the disk. */
+const READ_ALL_FILES = `
+  CREATE EXTENSION IF NOT EXISTS pg_prewarm SCHEMA pg_catalog;
+  SELECT sum(pg_prewarm(oid, 'read')) FROM pg_class
+  WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'i')`;
+
 /** The product's embedded PostgreSQL, with the generated databases that it keeps between runs. */
 export class Cluster {
   static async open(dataDir) {
     const cluster = new Cluster(await EmbeddedDatabase.open({ dataDir }), dataDir);
+    if (!(await cluster.#claim())) {
+      await cluster.close();
+      throw new Error(`Another benchmark is using ${dataDir}. Wait for it, or set --data-dir.`);
+    }
     // A run that was killed may have left it on.
     await cluster.#logStatements('DEFAULT');
     return cluster;
@@ -21,6 +32,7 @@ export class Cluster {
 
   #embedded;
   #logPath;
+  #session;
 
   constructor(embedded, dataDir) {
     this.#embedded = embedded;
@@ -47,6 +59,7 @@ export class Cluster {
       await generateData(this.#urlOf(name), scale);
       await query(this.url, `COMMENT ON DATABASE ${name} IS '${version}'`);
     }
+    await query(this.#urlOf(name), READ_ALL_FILES);
     return this.#urlOf(name);
   }
 
@@ -79,8 +92,17 @@ export class Cluster {
     }
   }
 
-  close() {
-    return this.#embedded.close();
+  async close() {
+    await this.#session.end();
+    await this.#embedded.close();
+  }
+
+  /** Two runs would drop each other's copy and read each other's statements. */
+  async #claim() {
+    this.#session = new pg.Client(this.url);
+    await this.#session.connect();
+    const { rows } = await this.#session.query('SELECT pg_try_advisory_lock(1) AS claimed');
+    return rows[0].claimed;
   }
 
   async #logStatements(value) {

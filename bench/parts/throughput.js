@@ -55,12 +55,14 @@ function compare(cluster, url, workloads, flags) {
       await applyLoad(server, requests, { connections, seconds: warmUp / workloads.length });
     }
 
-    for (let round = 0; round < rounds; round++) {
-      console.error(`Round ${round + 1} of ${rounds}…`);
-      for (const { server, requests, loads } of heats.flatMap((heat) => rotated(heat, round))) {
-        const load = { connections, seconds, leadIn: LEAD_IN_SECONDS };
-        loads.push(await applyLoad(server, requests, load));
-        server.memory();
+    const load = { connections, seconds, leadIn: LEAD_IN_SECONDS };
+    for (const heat of heats) {
+      console.error(`Measuring ${heat[0].workload.name}…`);
+      for (let round = 0; round < rounds; round++) {
+        for (const entry of rotated(heat, round)) {
+          entry.loads.push(await applyLoad(entry.server, entry.requests, load));
+          entry.peakMb = entry.server.memory().peak;
+        }
       }
     }
 
@@ -72,13 +74,13 @@ function compare(cluster, url, workloads, flags) {
   });
 }
 
-function summarise({ server, loads, statements }) {
+function summarise({ loads, statements, peakMb }) {
   const latencies = loads.flatMap((load) => load.latencies);
   return {
     perSecond: loads.map(({ perSecond }) => perSecond),
     p50: quantile(latencies, 0.5),
     p99: quantile(latencies, 0.99),
     statements,
-    peakMb: server.memory().peak,
+    peakMb,
   };
 }

@@ -3,7 +3,7 @@ import { median } from '../harness/statistics.js';
 import { WORKLOADS } from '../workloads/index.js';
 import { figure } from './markdown.js';
 
-const PANEL = { width: 420, height: 160, label: 140, bar: 210 };
+const PANEL = { width: 420, height: 160, label: 148, bar: 205 };
 const ROW_HEIGHT = 23;
 const TOP = 44;
 const MARGIN = 16;

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import { Command, Option } from 'commander';
 import { DATE_ORDERS } from '../transfer/cells/parseDate.js';
 import { DECIMAL_MARKS } from '../transfer/cells/parseNumber.js';
@@ -9,6 +10,9 @@ import { reportFailure } from './reportFailure.js';
 import type { TokenFlags } from './token.js';
 
 const { version } = createRequire(import.meta.url)('nplusnone/package.json') as { version: string };
+
+// On a large host V8 lets garbage grow to three times the live heap before it collects.
+setFlagsFromString('--heap-growing-percent=100');
 
 // A command's code loads only when it runs, which keeps the small ones quick.
 const program = new Command('nplusnone')

@@ -5,8 +5,8 @@ import type { Engine } from '../../engine/index.js';
 import type { AllowList } from './allowList.js';
 
 /** The count bounds what the engine attaches to each document, however small. */
-const MAX_DOCUMENTS = 1_000;
-const MAX_BYTES = 24_000_000;
+const MAX_DOCUMENTS = 500;
+const MAX_BYTES = 16_000_000;
 
 /** A token with its share of nodes and locations, as measured on V8. */
 const BYTES_PER_TOKEN = 350;

@@ -27,7 +27,7 @@ export function enginePlugin<Context extends BaseContext>(
     },
 
     requestDidStart({ request }): Promise<GraphQLRequestListener<Context>> {
-      if (documents.allowList) resolvePersistedId(request, documents.allowList);
+      resolvePersistedId(request, documents.allowList);
       let admission: Admission;
       return Promise.resolve({
         didResolveSource(requestContext) {

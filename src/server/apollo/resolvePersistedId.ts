@@ -1,8 +1,11 @@
 import type { GraphQLRequest } from '@apollo/server';
 import { persistedId, type AllowList } from '../operations/allowList.js';
 
-/** Gives a request that has only an id its text from the allow-list. */
-export function resolvePersistedId(request: GraphQLRequest, allowList: AllowList): void {
+/** Gives a request without a text that of its id on the allow-list, or leaves the id to Apollo. */
+export function resolvePersistedId(
+  request: GraphQLRequest,
+  allowList: AllowList | undefined,
+): void {
   const { query, extensions, http } = request;
   if (query) return;
   const parameters =
@@ -10,9 +13,9 @@ export function resolvePersistedId(request: GraphQLRequest, allowList: AllowList
       ? Object.fromEntries(new URLSearchParams(http.search))
       : (http?.body as Record<string, unknown> | undefined);
   const id = persistedId(extensions, parameters);
-  if (id === undefined) return;
-  request.query = allowList.textOf(id);
-  // Apollo answers an id without a text with PERSISTED_QUERY_NOT_FOUND.
-  const persistedQuery = request.query === undefined ? { version: 1, sha256Hash: id } : undefined;
+  request.query = id === undefined ? undefined : allowList?.textOf(id);
+  // Apollo looks an id up among the texts that clients have sent. It fails on one that is no string.
+  const unresolved = id !== undefined && request.query === undefined;
+  const persistedQuery = unresolved ? { version: 1, sha256Hash: id } : undefined;
   request.extensions = { ...extensions, persistedQuery };
 }

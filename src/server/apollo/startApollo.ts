@@ -6,6 +6,7 @@ import {
   ApolloServerPluginSchemaReportingDisabled,
   ApolloServerPluginUsageReportingDisabled,
 } from '@apollo/server/plugin/disabled';
+import { GraphQLError, type GraphQLFormattedError } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Visit } from '../http/answerOperation.js';
 import { serializeResponse } from '../http/serializeResponse.js';
@@ -38,6 +39,7 @@ export async function startApollo(parts: ServerParts): Promise<ApolloServer<Visi
     includeStacktraceInErrorResponses: false,
     stopOnTerminationSignals: false,
     logger: monitor.log,
+    formatError: blameClient,
     stringifyResult: (response) => serializeResponse(response, monitor),
     plugins: [
       enginePlugin(engine, documents, ({ contextValue }) => contextValue),
@@ -50,4 +52,10 @@ export async function startApollo(parts: ServerParts): Promise<ApolloServer<Visi
   });
   await apollo.start();
   return apollo;
+}
+
+/** Apollo gives a wrong hash or version of a persisted query status 400, but a server fault's code. */
+function blameClient(formatted: GraphQLFormattedError, error: unknown): GraphQLFormattedError {
+  const uncoded = error instanceof GraphQLError && error.extensions.http && !error.extensions.code;
+  return uncoded ? { ...formatted, extensions: { code: 'BAD_REQUEST' } } : formatted;
 }

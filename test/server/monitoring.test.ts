@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { connect } from 'node:net';
-import { describe, expect, test } from '@jest/globals';
+import { connect, Server } from 'node:net';
+import { describe, expect, jest, test } from '@jest/globals';
 import { describeError } from '../../src/server/monitoring/describeError.js';
 import { until } from '../support/until.js';
 import {
@@ -55,6 +55,15 @@ describe('/metrics', () => {
       expect([series, await metric(service, series)]).toEqual([series, value]);
     }
     expect(await (await fetch(`${service.origin}/metrics`)).text()).not.toContain('Chosen');
+  });
+
+  test('needs a token when the server listens beyond loopback', async () => {
+    const { origin } = await usual();
+    // Tests bind loopback only, so the server is merely told that it has bound more.
+    const address = jest.spyOn(Server.prototype, 'address');
+    address.mockReturnValue({ address: '0.0.0.0', family: 'IPv4', port: 4000 });
+    const { status } = await fetch(`${origin}/metrics`).finally(() => address.mockRestore());
+    expect(status).toBe(401);
   });
 
   test("needs an admin's token through a proxy, unless it was made public", async () => {

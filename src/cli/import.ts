@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Database } from '../database/database.js';
 import { domains } from '../domains/index.js';
 import { buildApi } from '../engine/execute/api.js';
@@ -10,6 +11,8 @@ import { withDatabase } from './withDatabase.js';
 
 export async function importCommand(path: string, flags: ImportFlags): Promise<void> {
   const options = importOptionsOf(flags);
+  // Left alone, V8 lets garbage grow to several times the little that an import keeps.
+  setFlagsFromString('--heap-growing-percent=50');
   const reports = await withDatabase(readSettings(), ({ dataSource }) => {
     const database = new Database(dataSource, { preparedStatements: false });
     const { model } = buildApi(dataSource, domains);

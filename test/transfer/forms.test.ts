@@ -278,7 +278,7 @@ describe('dates', () => {
       'courses.csv, line 2, column 3 (startsOn): "03/04/2024" is ambiguous. Pass --date-order dmy for 2024-04-03 or --date-order mdy for 2024-03-04.',
       'courses.csv, line 3, column 3 (startsOn): "2023-02-29" is not a date.',
       'courses.csv, line 4, column 3 (startsOn): "2024-04-03 10:00" has a time of day, and this column holds dates.',
-      'courses.csv, line 5, column 3 (startsOn): "45385" is not a date.',
+      'courses.csv, line 5, column 3 (startsOn): "45385" is not a date. If it is a spreadsheet\'s day number, format the column as dates.',
     ]);
   });
 
@@ -346,6 +346,14 @@ describe('a workbook', () => {
     expect(reports.map(({ file }) => file)).toEqual(['shop.xlsx[Products]', 'shop.xlsx[tags]']);
     expect(await products()).toEqual(PRODUCTS);
     expect(await column('name', 'tags')).toEqual(['TRUE', 'a\rb']);
+  });
+
+  test('that cannot be read may be skipped', async () => {
+    await db.load(
+      { 'products.csv': CLEAN, 'Old.xlsx': '', 'notes.txt': '' },
+      { ignore: ['old.xlsx'] },
+    );
+    expect(await products()).toEqual(PRODUCTS);
   });
 
   test('with one sheet may be named by its file', async () => {
@@ -429,6 +437,8 @@ describe('a workbook', () => {
         ),
       /damaged/,
     ],
+    ['that is empty', () => '', /The file is empty/],
+    ['that is none', () => '<html>', /not an .xlsx workbook/],
     ['in the old format', () => Buffer.from('d0cf11e0a1b11ae1', 'hex'), /Save it as a plain .xlsx/],
   ])('%s is refused', async (_, book, message) => {
     expect(await db.problems({ 'a.xlsx': book() })).toEqual([expect.stringMatching(message)]);

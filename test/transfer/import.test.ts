@@ -225,6 +225,11 @@ describe('problems', () => {
       { 'Tag.csv': 'name\na', 'tags.tsv': 'name\nb' },
       /^tags.tsv: Tag.csv holds tags too/,
     ],
+    [
+      'a row cut short',
+      { 'products.csv': 'sku,name,price\nTotal' },
+      /line 2, column 2 \(name\): Too few cells: the row ends with "Total"/,
+    ],
     ['no file', {}, /There is no CSV or TSV file/],
     [
       'a cell past the limit',

@@ -25,6 +25,7 @@ export interface CellReader {
 }
 
 const WHOLE_NUMBER = /^\d{1,9}$/;
+const DAY_NUMBER = /^\d{5}([.,]\d+)?$/;
 const BOOLEANS = new Map([
   ...['true', 'yes', 't', 'y', '1'].map((word) => [word, true] as const),
   ...['false', 'no', 'f', 'n', '0'].map((word) => [word, false] as const),
@@ -124,7 +125,13 @@ function dateReader(withTime: boolean, { dateOrder, timeZone }: CellOptions): Ce
       if (typeof cell === 'string') form.observe(plain(cell), line);
     },
     read(cell) {
-      const written = form.read(typeof cell === 'string' ? plain(cell) : cell.value);
+      const text = typeof cell === 'string' ? plain(cell) : cell.value;
+      if (DAY_NUMBER.test(text)) {
+        // Its day depends on whether the workbook counted from 1900 or from 1904.
+        const advice = "If it is a spreadsheet's day number, format the column as dates.";
+        return new Unreadable(`${quote(text)} is not a date. ${advice}`);
+      }
+      const written = form.read(text);
       if (written instanceof Unreadable) return written;
       return withTime ? toInstant(written, timeZone) : toDay(written, cell);
     },

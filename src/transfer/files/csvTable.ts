@@ -2,7 +2,7 @@ import { basename, parse as parsePath } from 'node:path';
 import { CsvError, parse } from 'csv-parse';
 import type iconv from 'iconv-lite';
 import { refusal } from '../problems.js';
-import { countLineBreaks, decodeFile } from './decodeFile.js';
+import { countLineBreaks, decodeFile, skipLines } from './decodeFile.js';
 import { detectEncoding } from './detectEncoding.js';
 import { CELL_TOO_LARGE, ROW_TOO_LARGE, SIZE_LIMITS } from './sizeLimits.js';
 import type { Layout, Row, Table } from './table.js';
@@ -30,7 +30,9 @@ export function csvTable(path: string, options: CsvOptions, incidental = false):
     return (known ? [known] : likeliest).map((delimiter) => ({
       delimiter,
       note,
-      rows: () => parseRows(decodeFile(path, encoding), delimiter, declared ? 2 : 1, label),
+      // The parser is slow on rows of another width than its first, so it must not see a title.
+      rows: (from = declared ? 2 : 1) =>
+        parseRows(skipLines(decodeFile(path, encoding), from - 1), delimiter, from, label),
     }));
   }
 
@@ -94,10 +96,8 @@ async function* parseRows(
     if (error) throw error;
   }
 
-  let skip = firstLine > 1;
   for await (const text of pieces) {
-    const bytes = Buffer.from(skip ? text.replace(SEPARATOR_LINE, '') : text);
-    skip = false;
+    const bytes = Buffer.from(text);
     openBytes += bytes.length;
     yield* feed(bytes);
     if (openBytes > SIZE_LIMITS.row) {

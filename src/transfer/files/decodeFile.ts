@@ -1,6 +1,8 @@
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
 
+const LINE_BREAK = /\r\n?|\n/g;
+
 /** Streams a file as text, without its byte-order mark. */
 export async function* decodeFile(path: string, encoding: iconv.Encoding): AsyncIterable<string> {
   const decoder = iconv.getDecoder(encoding);
@@ -14,6 +16,19 @@ export async function* decodeFile(path: string, encoding: iconv.Encoding): Async
   yield held + (decoder.end() ?? '');
 }
 
+export async function* skipLines(
+  pieces: AsyncIterable<string>,
+  count: number,
+): AsyncIterable<string> {
+  let left = count;
+  for await (const text of pieces) {
+    const breaks = left > 0 ? [...text.matchAll(LINE_BREAK)].slice(0, left) : [];
+    const last = breaks.at(-1);
+    left -= breaks.length;
+    if (left === 0) yield last ? text.slice(last.index + last[0].length) : text;
+  }
+}
+
 export function countLineBreaks(text: string): number {
-  return text.match(/\r\n?|\n/g)?.length ?? 0;
+  return text.match(LINE_BREAK)?.length ?? 0;
 }

@@ -1,10 +1,11 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, extname, join } from 'node:path';
+import { foldName } from '../cells/foldName.js';
 import { refusal, type ProblemList } from '../problems.js';
 import { csvTable, type CsvOptions } from './csvTable.js';
 import { readStart } from './detectEncoding.js';
 import type { Table } from './table.js';
-import { workbookTables } from './xlsx/workbookTables.js';
+import { NOT_A_WORKBOOK, workbookTables } from './xlsx/workbookTables.js';
 
 /** Spreadsheets that cannot be read are among them, so as to be refused and not overlooked. */
 const EXTENSIONS = /^\.(csv|tsv|tab|txt|xls[xmb]?|ods|numbers)$/i;
@@ -17,14 +18,16 @@ const OLD_OFFICE_SIGNATURE = 'd0cf11e0';
 /** The tables in a file, or in the files directly inside a folder. */
 export async function findTables(
   path: string,
-  options: CsvOptions,
+  options: CsvOptions & { readonly ignore?: readonly string[] },
   problems: ProblemList,
 ): Promise<Table[]> {
   const stats = await stat(path).catch(refuseUnreadable(path));
   if (!stats.isDirectory()) return tablesOf(path, options, false);
 
+  const ignored = (options.ignore ?? []).map(foldName);
   const names = (await readdir(path).catch(refuseUnreadable(path)))
     .filter((name) => EXTENSIONS.test(extname(name)) && !BYPRODUCT.test(name))
+    .filter((name) => !ignored.includes(foldName(name)))
     .sort();
   const tables: Table[] = [];
   for (const name of names) {
@@ -46,7 +49,9 @@ async function tablesOf(path: string, options: CsvOptions, incidental: boolean):
     const message = 'This is an old .xls workbook, or has a password. Save it as a plain .xlsx.';
     throw refusal({ file, message });
   }
-  return signature === ZIP_SIGNATURE ? workbookTables(path) : [csvTable(path, options, incidental)];
+  if (signature === ZIP_SIGNATURE) return workbookTables(path);
+  if (extname(path).toLowerCase() !== '.xlsx') return [csvTable(path, options, incidental)];
+  throw refusal({ file, message: signature ? NOT_A_WORKBOOK : 'The file is empty.' });
 }
 
 function refuseUnreadable(file: string): (error: NodeJS.ErrnoException) => never {

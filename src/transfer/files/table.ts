@@ -22,8 +22,8 @@ export interface Layout {
   readonly delimiter?: string;
   /** How the file was understood, where it did not say so itself. */
   readonly note?: string;
-  /** Streams the rows that are not empty, some at a time. Each call starts from the top. */
-  rows(): AsyncIterable<readonly Row[]>;
+  /** Streams the rows that are not empty, some at a time. Those above `from` may be left out. */
+  rows(from?: number): AsyncIterable<readonly Row[]>;
 }
 
 /** A text file, or a sheet of a workbook. */

@@ -58,7 +58,7 @@ export async function openSource(
   }
 
   async function* rows(): AsyncIterable<readonly Row[]> {
-    for await (const batch of layout.rows()) yield batch.filter((row) => row.line > line);
+    for await (const batch of layout.rows(line)) yield batch.filter((row) => row.line > line);
   }
   let rowCount = 0;
   for await (const batch of rows()) {

@@ -29,6 +29,7 @@ export function readRecord(
   const isVacant = ({ through }: SourceColumn): boolean =>
     through !== undefined && columns.every((part) => part.through !== through || isEmpty(part));
 
+  let cutShort = false;
   const values = columns.map((column) => {
     // Beside a cell too many, the others have probably slipped out of their columns.
     if (stray >= 0 && !column.isKey) return undefined;
@@ -36,7 +37,9 @@ export function readRecord(
       ? emptyValue(column, isVacant(column))
       : readCell(column, cellOf(column));
     if (!(value instanceof Unreadable)) return value;
-    onFault(line, column.number, value);
+    const missing = header.layout.delimiter !== undefined && column.number > cells.length;
+    if (!cutShort) onFault(line, column.number, missing ? missingCell(cells) : value);
+    cutShort = missing;
     return undefined;
   });
   return { line, values };
@@ -58,6 +61,10 @@ function readCell({ member, reader }: SourceColumn, cell: Cell): unknown {
   }
   const keys = splitKeys(cell).map(reader.read);
   return keys.find((key) => key instanceof Unreadable) ?? [...new Set(keys)];
+}
+
+function missingCell(cells: readonly Cell[]): Unreadable {
+  return new Unreadable(`Too few cells: the row ends with ${quote(cellText(cells.at(-1) ?? ''))}.`);
 }
 
 function strayCell(cells: readonly Cell[], index: number, headings: readonly string[]): Unreadable {

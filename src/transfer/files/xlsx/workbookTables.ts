@@ -7,6 +7,8 @@ import { numberFormat, type NumberFormat } from './numberFormat.js';
 import { RichText } from './richText.js';
 import { sheetRows, type Workbook } from './sheetRows.js';
 
+export const NOT_A_WORKBOOK = 'This is not an .xlsx workbook. Save it as one.';
+
 const WORKBOOK_PART = 'xl/workbook.xml';
 const RELATIONSHIPS_PART = 'xl/_rels/workbook.xml.rels';
 
@@ -26,10 +28,7 @@ interface Sheet {
 export async function workbookTables(path: string): Promise<Table[]> {
   const archive = await Archive.open(path);
   if (!archive.has(WORKBOOK_PART)) {
-    throw refusal({
-      file: archive.file,
-      message: 'This is not an .xlsx workbook. Save it as one.',
-    });
+    throw refusal({ file: archive.file, message: NOT_A_WORKBOOK });
   }
   const relationships = await readRelationships(archive);
   const partOf = (wanted: string): string | undefined =>

@@ -12,7 +12,7 @@ import { EmbeddedDatabase } from '../dist/src/database/embedded/embeddedDatabase
 import { signToken } from '../dist/src/server/tokens/signToken.js';
 import { oversizedRequests, times } from '../test/limits/oversizedRequests.js';
 
-const HEAP_MB = 256;
+const HEAP_MB = { refusals: 256, largest: 512 };
 const SECRET = randomBytes(32).toString('hex');
 const REPORT_USAGE = `process.on('message', () => process.send(process.resourceUsage())); process.channel.unref();`;
 
@@ -68,9 +68,9 @@ const LARGEST = [
   ],
 ];
 
-async function startServer(url) {
+async function startServer(url, heapMb) {
   const child = fork(new URL('../dist/src/cli/main.js', import.meta.url), ['serve'], {
-    execArgv: [`--max-old-space-size=${HEAP_MB}`, `--import=data:text/javascript,${REPORT_USAGE}`],
+    execArgv: [`--max-old-space-size=${heapMb}`, `--import=data:text/javascript,${REPORT_USAGE}`],
     env: {
       DATABASE_URL: url,
       JWT_SECRET: SECRET,
@@ -119,8 +119,8 @@ async function startServer(url) {
 }
 
 /** Runs the requests on one new server, whose peak memory is then theirs. */
-async function measureAll(url, requests) {
-  const server = await startServer(url);
+async function measureAll(url, heapMb, requests) {
+  const server = await startServer(url, heapMb);
   const results = {};
   try {
     await server.measure('{"query":"{ tags { totalCount } }"}');
@@ -136,28 +136,31 @@ async function measureAll(url, requests) {
 
 const dataDir = mkdtempSync(join(tmpdir(), 'nplusnone-bench-'));
 const database = await EmbeddedDatabase.open({ dataDir, settings: { fsync: 'off' } });
-process.once('SIGINT', () => database.close().finally(() => process.exit(1)));
+const cleanUp = () => database.close().then(() => rmSync(dataDir, { recursive: true }));
+process.once('SIGINT', () => cleanUp().finally(() => process.exit(1)));
 try {
-  console.log(
-    `Node.js ${process.version}, ${cpus().length} x ${cpus()[0].model}, heap capped at ${HEAP_MB} MB`,
-  );
+  console.log(`Node.js ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
+  console.log(`Refusals, on one server with a heap of ${HEAP_MB.refusals} MB:`);
   const idle = ['a small query', () => '{"query":"{ __typename }"}'];
   console.table(
-    await measureAll(database.url, [
+    await measureAll(database.url, HEAP_MB.refusals, [
       idle,
       ...oversizedRequests.map(([name, , body]) => [name, body]),
     ]),
   );
 
+  console.log(`The largest operations, each on a new server with ${HEAP_MB.largest} MB:`);
   const client = new pg.Client(database.url);
   await client.connect();
   await client.query(DATA).finally(() => client.end());
   const results = {};
   for (const [name, request] of LARGEST) {
-    Object.assign(results, await measureAll(database.url, [[name, () => JSON.stringify(request)]]));
+    Object.assign(
+      results,
+      await measureAll(database.url, HEAP_MB.largest, [[name, () => JSON.stringify(request)]]),
+    );
   }
   console.table(results);
 } finally {
-  await database.close();
-  rmSync(dataDir, { recursive: true });
+  await cleanUp();
 }

@@ -121,8 +121,13 @@ export const oversizedRequests = [
       ),
   ],
   [
+    '50,000 unknown fields in a filter',
+    'fields in one object',
+    () => filtered(`{${times(5e4, (n) => `"a${n}":1`, ',')}}`),
+  ],
+  [
     '700,000 unknown fields in a filter',
-    'values in variables',
+    'different names',
     () => filtered(`{${times(7e5, (n) => `"a${n}":1`, ',')}}`),
   ],
   [

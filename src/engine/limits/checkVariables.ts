@@ -6,6 +6,9 @@ import { enforceLimit, limitExceeded, MAX_NESTING, type Limits } from './limits.
 /** Up to this size, coercing a variable first and refusing it later wastes nothing that matters. */
 const FEW_VALUES = 1_000;
 
+/** graphql-js prints the whole object for each unknown field in it. */
+const MAX_OBJECT_FIELDS = 10_000;
+
 interface Variable {
   readonly name: string;
   readonly type: GraphQLInputType;
@@ -57,7 +60,9 @@ function measure(value: unknown, size: Size, level: number): void {
     for (const item of value) measure(item, size, level + 1);
     return;
   }
-  for (const name of Object.keys(value)) {
+  const names = Object.keys(value);
+  enforceLimit('fields in one object of a variable', MAX_OBJECT_FIELDS, names.length);
+  for (const name of names) {
     size.length += name.length;
     measure((value as Record<string, unknown>)[name], size, level + 1);
   }

@@ -1,32 +1,51 @@
 import type { FastifyInstance } from 'fastify';
 import { limitExceeded, type Limits } from '../../engine/limits/limits.js';
 
-/** Fastify's own parser, behind a count: parsed, `[{},{},…]` takes twenty times its size. */
+/** A smaller body parses quickly whatever is in it. */
+const CHECK_FROM_LENGTH = 1_000_000;
+const MAX_DISTINCT_NAMES = 10_000;
+
+/**
+ * Fastify's own parser, behind a scan of large bodies. Parsed, `[{},{},…]` takes twenty times its
+ * size, and a flood of different names takes seconds.
+ */
 export function parseJsonBodies(app: FastifyInstance, limits: Limits): void {
   const parse = app.getDefaultJsonParser('error', 'error');
   // Twice the limit on variables leaves those that are merely too many to the engine's message.
-  const limit = 2 * limits.maxVariableValues;
+  const maxValues = 2 * limits.maxVariableValues;
   app.addContentTypeParser<string>(
     'application/json',
     { parseAs: 'string' },
     (request, body, done) => {
-      const values = body.length > limit ? countValues(body) : 0;
-      if (values > limit) done(limitExceeded('values in a request body', limit, `about ${values}`));
+      const refusal = body.length > CHECK_FROM_LENGTH ? scan(body, maxValues) : undefined;
+      if (refusal) done(refusal);
       else void parse(request, body, done);
     },
   );
 }
 
-/** Each value follows a comma or an opening bracket. */
-function countValues(json: string): number {
-  let values = 0;
-  let inString = false;
+/** Each value follows a comma or an opening bracket, and each name precedes a colon. */
+function scan(json: string, maxValues: number): Error | undefined {
+  const names = new Set<string>();
+  let [values, stringStart, inString] = [0, 0, false];
   for (let index = 0; index < json.length; index += 1) {
     const character = json[index];
-    if (character === '\\') index += 1;
-    else if (character === '"') inString = !inString;
-    else if (!inString && (character === ',' || character === '{' || character === '['))
-      values += 1;
+    if (inString) {
+      if (character === '\\') index += 1;
+      else if (character === '"') inString = false;
+    } else if (character === '"') {
+      inString = true;
+      stringStart = index;
+    } else if (character === ':') {
+      names.add(json.slice(stringStart, index));
+      // A colon without a name of its own must not copy the last one again.
+      stringStart = index;
+      if (names.size > MAX_DISTINCT_NAMES) {
+        return limitExceeded('different names in a request body', MAX_DISTINCT_NAMES, 'more');
+      }
+    } else if (character === ',' || character === '{' || character === '[') values += 1;
   }
-  return values;
+  return values > maxValues
+    ? limitExceeded('values in a request body', maxValues, `about ${values}`)
+    : undefined;
 }

@@ -50,7 +50,8 @@ async function open(token?: string, path = '/graphiql') {
 const bare = (sql: string) => sql.replace(/\s/g, '').toLowerCase();
 
 async function sentSql(operation: string) {
-  const { extensions } = await server.request(operation, { headers: { 'x-explain': '1' } });
+  const options = { bearer: await signAdmin(), headers: { 'x-explain': '1' } };
+  const { extensions } = await server.request(operation, options);
   return extensions.sql.statements.map(({ text }) => bare(text));
 }
 

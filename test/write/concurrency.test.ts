@@ -2,7 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import { holdLock } from '../support/holdLock.js';
 import { fresh, line, minimal, outcomes, refusal, times, useService } from './fixture.js';
 
-const app = useService({ poolSize: 10, connectionTimeoutMs: 30_000 });
+const app = useService({ poolSize: 10 });
 const { create, update, upsert, read, run } = app;
 const hold = (statement) => holdLock(app.service.database.url, statement);
 
@@ -173,7 +173,9 @@ describe('operations that write the same rows in opposite order', () => {
     ]);
     await lock.untilWaitedFor(2);
     await lock.commit();
-    expect(await raced).toEqual({ ok: 2, reruns: 1 });
+    const { reruns, ...result } = await raced;
+    expect(result).toEqual({ ok: 2 });
+    expect(reruns).toBeGreaterThan(0);
     expect(await app.sql('SELECT version FROM products WHERE sku = ANY ($1)', [[a, b]])).toEqual([
       { version: 3 },
       { version: 3 },

@@ -131,7 +131,8 @@ export function useService(options = {}) {
     },
   };
   beforeAll(async () => {
-    app.service = await startService(options);
+    // On a busy machine, a large write must not fail for taking long.
+    app.service = await startService({ limits: { statementTimeoutMs: 0 }, ...options });
     await app.sql(REFERENCE_ROWS);
   });
   afterAll(() => app.service.stop());

@@ -261,6 +261,14 @@ describe('a refusal', () => {
     expect(await refusal(create('Product', { sku }))).toEqual(['CONFLICT', 'input.sku unique']);
   });
 
+  test('names the field of a constraint whose name TypeORM does not know', async () => {
+    await app.sql('ALTER TABLE leagues RENAME CONSTRAINT leagues_code_key TO one_code');
+    expect(await refusal(create('League', { code: 'L' }))).toEqual([
+      'CONFLICT',
+      'input.code unique',
+    ]);
+  });
+
   test.each([
     ['U+0000', 'Course', { title: 'a\0b' }, 'title'],
     ['a lone surrogate', 'Course', { title: 'a\ud800' }, 'title'],

@@ -42,10 +42,11 @@ export function constraintError(
     return inUse(entity ?? entities.find((each) => linksThrough(each, table)));
   }
   // Every reference to a missing row is wrong. Of rows that clash or add up, no single one is.
+  const rows = blamed.length > 0 ? blamed : changes;
   const paths =
-    field && (reference || blamed.length === 1)
-      ? blamed.map(({ path }) => [...path, field])
-      : [commonPath(blamed.length > 0 ? blamed : changes)];
+    field && (reference || rows.length === 1)
+      ? rows.map(({ path }) => [...path, field])
+      : [commonPath(rows)];
   const found = ServiceError.of(
     refusal.code ?? 'BAD_USER_INPUT',
     paths.map((path) => ({ path, rule, message })),
@@ -55,13 +56,13 @@ export function constraintError(
   return new (taken ? KeyTakenError : ConstraintError)(found.code, found.message, found.issues);
 }
 
-function describe(
-  { code = '', constraint, column }: pg.DatabaseError,
-  entity: Entity | undefined,
-): Refusal {
+function describe(violation: pg.DatabaseError, entity: Entity | undefined): Refusal {
+  const { code = '', constraint, column } = violation;
   const { uniques = [], indices = [], foreignKeys = [] } = entity?.repository.metadata ?? {};
   const declared = [...uniques, ...indices, ...foreignKeys].find(({ name }) => name === constraint);
-  const columns = declared?.columns.map(({ databaseName }) => databaseName) ?? [column];
+  // A database that TypeORM did not make has other names for its constraints.
+  const named = [column, ...(violatedKey(violation)?.keys() ?? [])];
+  const columns = declared?.columns.map(({ databaseName }) => databaseName) ?? named;
   const parts = entity
     ? attributes(entity).filter((part) => columns.includes(part.column.name))
     : [];

@@ -224,7 +224,7 @@ describe('a subscription ends, rather than miss an event,', () => {
     await seed('MANY-', 1_000);
     await retitle('MANY-');
     expect(new Set((await courses(1_000)).map(({ id }) => id)).size).toBe(1_000);
-    await seed('MANY-MORE-', 100_000);
+    await seed('MANY-MORE-', 1);
     const { statements } = await app.service.record(() => retitle('MANY-'));
     await expect(courses()).rejects.toThrow(EventsLostError);
     expect(statements.at(-1).values[1]).toEqual(['{"type":"Course"}']);

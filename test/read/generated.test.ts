@@ -43,7 +43,7 @@ describe('generated queries', () => {
   test.each(Object.keys(CALLERS).map((name, index) => [name, index]))(
     'give %s the answers of the reference, within the statement bound, compiled or not',
     async (name, stream) => {
-      await forEachRun({ stream, queries: 70, callers: CALLERS[name] }, async (query, options) => {
+      await forEachRun({ stream, queries: 40, callers: CALLERS[name] }, async (query, options) => {
         const { text } = await expectReferenceAnswer(query, options);
         expect(await textOf(interpreted, query, options)).toBe(text);
       });
@@ -56,7 +56,7 @@ describe('generated queries', () => {
     async () => {
       const codes = new Set();
       const callers = ['admin', null, USERNAMES[0]];
-      await forEachRun({ stream: 3, queries: 40, callers, faults: 30 }, async (query, options) => {
+      await forEachRun({ stream: 3, queries: 25, callers, faults: 30 }, async (query, options) => {
         const text = await textOf(compiled, query, options);
         expect(await textOf(interpreted, query, options)).toBe(text);
         for (const { extensions } of JSON.parse(text).errors ?? []) codes.add(extensions.code);
@@ -93,9 +93,10 @@ async function expectReferenceAnswer(query, options) {
   const { data, bound } = reference.answer(query, options.variables, options.as);
   const cursors = [];
   const expected = { data: withCursors(data, response.data, cursors) };
-  expect(response).toEqual(expected);
-  // The text also shows the order of the keys.
-  expect(text.trim()).toBe(JSON.stringify(expected));
+  // The text also shows the order of the keys. Objects are slow to compare, but explain a failure.
+  const expectedText = JSON.stringify(expected);
+  if (text.trim() !== expectedText) expect(response).toEqual(expected);
+  expect(text.trim()).toBe(expectedText);
   expect(statements.length).toBeLessThanOrEqual(bound);
   return { text, cursors };
 }

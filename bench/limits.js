@@ -41,7 +41,7 @@ const order = (n) => ({
 /** Each is at or just under one limit, or two. */
 const LARGEST = [
   ['497,000 rows of 3 fields', { query: answers(497, 'id position score') }],
-  ['497,000 rows of 8 fields, 32 MB', { query: answers(497, scores(8)) }],
+  ['497,000 rows of 8 fields', { query: answers(497, scores(8)) }],
   [
     'the same rows beside a hand-written resolver',
     { query: answers(497, scores(8), 'viewer { id }') },

@@ -107,14 +107,24 @@ describe('the embedded database', () => {
   );
 
   test.each([
-    ['PG_VERSION', '12\n', /was written by PostgreSQL 12, and the embedded server is 18\./],
-    ['postgresql.auto.conf', 'work_mem = lots\n', /did not start: configuration file .* errors/],
+    [
+      'postgres/PG_VERSION',
+      '12\n',
+      /was written by PostgreSQL 12, and the embedded server is 18\./,
+    ],
+    ['postgres-password', 'wrong\n', /postgres-password is not the password of /],
+    [
+      'postgres/postgresql.auto.conf',
+      'work_mem = lots\n',
+      /did not start: configuration file .* errors/,
+    ],
   ])('says why it cannot start with a bad %s', async (name, text, reason) => {
     const dataDir = copyOf(original);
-    const path = join(dataDir, 'postgres', name);
+    const path = join(dataDir, name);
     writeFileSync(path, text);
     await expect(openEmbedded(dataDir)).rejects.toThrow(reason);
     expect(readFileSync(path, 'utf8')).toBe(text);
+    expect(postgresPid(dataDir)).toBeUndefined();
   });
 
   test('does not hide a failing test from the exit code', async () => {

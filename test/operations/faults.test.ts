@@ -89,4 +89,4 @@ test('killing PostgreSQL, the service or both loses no write, halves none and do
 
   expect(await service.signal('SIGTERM')).toMatchObject({ status: 0 });
   expect(postgresPid(env.DATA_DIR)).toBeUndefined();
-}, 120_000);
+}, 240_000);

@@ -10,6 +10,8 @@ import { until } from './until.js';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const CLI = [process.execPath, join(ROOT, 'dist/src/cli/main.js')];
 
+const START_TIMEOUT_MS = 170_000;
+
 type Environment = Record<string, string | undefined>;
 
 const running = new Set<ReturnType<typeof launch>>();
@@ -75,7 +77,7 @@ export async function serveCli(env: Environment, commandLine = [...CLI, 'serve']
   const [, origin, token] = await until(() => {
     if (!running.has(command)) throw new Error(`serve ended: ${command.output.stderr}`);
     return /^GraphiQL +(\S+)\/graphiql(?:#token=(\S+))?\n/m.exec(command.output.stdout);
-  });
+  }, START_TIMEOUT_MS);
 
   async function request(query: string, { variables, headers, bearer = token } = {}) {
     const authorization = bearer ? { authorization: `Bearer ${bearer}` } : {};

@@ -97,12 +97,14 @@ export class EmbeddedDatabase {
     const deadline = Date.now() + JOIN_TIMEOUT_MS;
     let fault: string | undefined;
     do {
+      let started = false;
       if (this.postmaster.port === undefined) {
         fault = await this.postmaster.start();
         if (fault && !PASSING_FAULT.test(fault)) break;
+        started = !fault;
       }
       const { port } = this.postmaster;
-      if (port !== undefined) fault = await this.enter(port);
+      if (port !== undefined) fault = await this.enter(port, started);
       if (this.session) return;
       await sleep(RETRY_MS);
     } while (Date.now() < deadline);
@@ -112,7 +114,7 @@ export class EmbeddedDatabase {
   }
 
   /** Returns the reason if the server is not ready for it. */
-  private async enter(port: number): Promise<string | undefined> {
+  private async enter(port: number, started: boolean): Promise<string | undefined> {
     const session = new pg.Client({
       connectionString: this.urlAt(port),
       connectionTimeoutMillis: JOIN_TIMEOUT_MS,
@@ -128,6 +130,8 @@ export class EmbeddedDatabase {
     } catch (error) {
       await session.end();
       if (systemErrorCode(error) !== INVALID_PASSWORD) return (error as Error).message;
+      // No one else can get in either, so no one would stop it.
+      if (started) await this.postmaster.stop();
       throw new SetupError(`${this.folder}-password is not the password of ${this.folder}.`);
     }
     this.session = session;

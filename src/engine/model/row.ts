@@ -1,4 +1,4 @@
-import { Alias, sql, type Sql } from '../sql.js';
+import { Alias, sql, where, type Sql } from '../sql.js';
 import { ModelError, type Entity, type Field, type Relation } from './model.js';
 
 /** A row's related rows, as the parts of a correlated subquery. */
@@ -6,15 +6,17 @@ export interface Related {
   readonly row: Row;
   readonly from: Sql;
   readonly on: Sql;
-  /** The join table's columns for the two ends, where there is one. */
-  readonly link?: { readonly source: Sql; readonly target: Sql };
+  /** The join table and its columns for the two ends, where there is one. */
+  readonly link?: { readonly from: Sql; readonly source: Sql; readonly target: Sql };
 }
 
 /** One row of an entity within a statement. It applies no access rules. */
 export class Row {
+  /** `known` has what the statement has computed already: fields, and the counts of relations. */
   constructor(
     readonly entity: Entity,
     readonly alias = new Alias(),
+    readonly known: ReadonlyMap<string, Sql> = new Map(),
   ) {}
 
   get id(): Sql {
@@ -65,15 +67,21 @@ export function relatedTo(key: Sql, relation: Relation): Related {
       return { row, from: row.from, on: sql`${row.alias.column(relation.targetColumn)} = ${key}` };
     case 'junction': {
       const link = new Alias('j');
+      const from = sql`${relation.table} ${link}`;
       const source = link.column(relation.sourceColumn);
       const target = link.column(relation.targetColumn);
       return {
         row,
-        from: sql`${relation.table} ${link}
-          JOIN ${row.from} ON ${row.id} = ${target}`,
+        from: sql`${from} JOIN ${row.from} ON ${row.id} = ${target}`,
         on: sql`${source} = ${key}`,
-        link: { source, target },
+        link: { from, source, target },
       };
     }
   }
+}
+
+/** How many rows there are. A join table alone can say so, unless `on` looks at the rows. */
+export function countOf({ row, from, on, link }: Related): Sql {
+  const counted = link && on.columnsOf(row.alias).length === 0 ? link.from : from;
+  return sql`(SELECT count(*) FROM ${counted}${where(on)})`;
 }

@@ -1,9 +1,9 @@
 import type { Role } from '../caller.js';
 import { badInput, type InputPath } from '../errors.js';
 import { INT, type Codec } from '../model/codec.js';
-import { owns, type Entity, type Field, type Relation } from '../model/model.js';
+import { keyField, owns, type Entity, type Field, type Relation } from '../model/model.js';
 import { CALLER, type Filter, type Rule, type WriteRules } from '../model/resource.js';
-import type { Related, Row } from '../model/row.js';
+import { countOf, Row, type Related } from '../model/row.js';
 import { Alias, and, EMPTY, FALSE, not, NULL, or, sql, TRUE, type Sql } from '../sql.js';
 import { compare } from './comparison.js';
 
@@ -68,6 +68,8 @@ export class Conditions {
 
   /** The field's value, or null where the caller may not read it. */
   value(row: Row, field: Field, args?: Readonly<Record<string, Sql>>): Sql {
+    const known = this.inRule || given(args).length > 0 ? undefined : row.known.get(field.name);
+    if (known) return known;
     const { read } = field.options;
     const readable = read && !this.inRule ? this.permits(row, read) : TRUE;
     if (readable === FALSE) return sql`${NULL}::${field.codec.sqlType}`;
@@ -76,9 +78,11 @@ export class Conditions {
   }
 
   count(row: Row, relation: Relation, filter: Filter | null | undefined, path: InputPath): Sql {
-    const { from, on, row: child } = this.related(row, relation);
-    const counted = filter ? and([on, this.matches(child, filter, path)]) : on;
-    return sql`(SELECT count(*) FROM ${from} WHERE ${counted})`;
+    const known = this.inRule || filter ? undefined : row.known.get(relation.name);
+    if (known) return known;
+    const related = this.related(row, relation);
+    const passes = filter ? this.matches(related.row, filter, path) : TRUE;
+    return countOf({ ...related, on: and([related.on, passes]) });
   }
 
   private all(row: Row, filter: Filter | null | undefined, path: InputPath): Sql {
@@ -97,6 +101,13 @@ export class Conditions {
     if (field) return this.passes(this.value(row, field), !field.column, field.codec, filter, path);
     const relation = row.entity.relations.get(name);
     if (!relation) throw badInput(path, 'field', `${row.entity.name} has no such field.`);
+    if (relation.kind === 'reference' && namesOneRow(relation.target, filter)) {
+      // As a value, the target's id can lead into an index that goes on with the list's order.
+      const target = new Row(relation.target);
+      const found = and([this.all(target, filter, path), this.visible(target, relation)]);
+      if (found === FALSE) return FALSE;
+      return sql`${row.value(name)} = (SELECT ${target.id} FROM ${target.from} WHERE ${found})`;
+    }
     if (!relation.toMany) return this.quantified(row, relation, 'some', filter, path);
     return and(
       given(filter).map(([quantifier, inner]) =>
@@ -155,6 +166,12 @@ export function writeRules({ options: { write } }: Entity): Required<WriteRules>
 /** The entries of an input object. A null one counts as absent. */
 export function given(input: Filter | null | undefined): [string, unknown][] {
   return Object.entries(input ?? {}).filter(([, value]) => value !== null && value !== undefined);
+}
+
+function namesOneRow(entity: Entity, filter: Filter): boolean {
+  return [entity.id, keyField(entity)].some(
+    (field) => field && (filter[field.name] as Filter | null | undefined)?.eq !== undefined,
+  );
 }
 
 function exists({ from, on }: Related, condition: Sql, fenced = false): Sql {

@@ -52,8 +52,7 @@ export function sortColumn(index: number): string {
 export function pageSql(rows: RowSet, walk: Walk, row: Sql): Sql {
   const sortColumns = rows.keys.map((_key, index) => sortColumn(index));
   const columns = row.columnsOf(rows.alias).filter((name) => !sortColumns.includes(name));
-  const costly = rows.keys[0]?.origin === 'computed' && (walk.start ?? walk.stop);
-  const page = cut(costly ? computeKeysOnce(rows, columns) : rows, walk, columns);
+  const page = cut(rows, walk, columns);
   // The outer limit only corrects the estimate that a hidden one leads to.
   return sql`to_json(ARRAY(SELECT ${row} FROM (${page}) ${rows.alias}
     ORDER BY ${orderBy(rows.keys)}${rows.nested ? sql` LIMIT ${raw(walk.limit)}` : EMPTY}))`;
@@ -119,12 +118,6 @@ function cut(rows: RowSet, walk: Walk, columns: readonly string[]): Sql {
  */
 function limitSql({ nested }: RowSet, limit: number): Sql {
   return nested ? sql`(SELECT ${raw(limit)})` : raw(limit);
-}
-
-/** A cursor's condition names each key several times, and OFFSET 0 keeps it from being inlined. */
-function computeKeysOnce(rows: RowSet, columns: readonly string[]): RowSet {
-  const from = sql`(${keyed(rows, columns, TRUE)} OFFSET 0) ${rows.alias}`;
-  return { alias: rows.alias, from, where: TRUE, keys: passedOn(rows) };
 }
 
 function keyed(rows: RowSet, columns: readonly string[], condition: Sql): Sql {

@@ -20,7 +20,7 @@ import {
   type Reader,
   type Values,
 } from './reader.js';
-import type { Planning, Selected } from './selection.js';
+import { subfields, type Planning, type Selected } from './selection.js';
 
 /** What a connection pages through: an entity's rows, or groups of them. */
 export interface List extends Omit<RowSet, 'from'> {
@@ -28,6 +28,8 @@ export interface List extends Omit<RowSet, 'from'> {
   readonly from: () => Sql;
   /** Whatever makes this order differ from another. Cursors are tied to it. */
   readonly order: unknown;
+  /** How many rows there are, where that can be had for less than by going through them. */
+  readonly count?: Sql;
   readonly planNode: (selected: Selected, row: Projection) => Reader;
   /** `totals` is selected over the whole list. */
   readonly planAggregate?: (selected: Selected, totals: Projection) => Reader;
@@ -35,7 +37,7 @@ export interface List extends Omit<RowSet, 'from'> {
 }
 
 /** The places in a connection's array. */
-const [ROWS, TOTALS, BEHIND, PAST_STOP, GROUPS] = [0, 1, 2, 3, 4];
+const [ROWS, COUNT, TOTALS, BEHIND, PAST_STOP, GROUPS] = [0, 1, 2, 3, 4, 5];
 
 export function planConnection(planning: Planning, selected: Selected, list: List): Plan {
   return new ConnectionPlanner(planning, selected, list).plan();
@@ -46,7 +48,7 @@ class ConnectionPlanner {
   private readonly row = new Projection();
   private readonly totals = new Projection();
   private readonly groups = new Projection();
-  private readonly needs = { rows: false, ahead: false, behind: false };
+  private readonly needs = { rows: false, count: false, ahead: false, behind: false };
   private readonly request: PageRequest;
   private readonly mark: MaybeDeferred<string>;
   private cursorPlace?: number;
@@ -66,6 +68,7 @@ class ConnectionPlanner {
     const walk = this.walk();
     const parts = [
       this.needs.rows ? pageSql(rows, walk, this.row.toSql()) : FALSE,
+      (this.needs.count && this.list.count) || FALSE,
       this.totals.isEmpty
         ? FALSE
         : sql`(SELECT ${this.totals.toSql()} FROM ${rows.from}${where(rows.where)})`,
@@ -111,8 +114,20 @@ class ConnectionPlanner {
       const groups = planGroups(field);
       return within(GROUPS, nestedReader(this.groups, groups.sql, groups.read));
     }
-    const aggregate = field.name === 'aggregate' && planAggregate?.(field, this.totals);
-    return within(TOTALS, aggregate || valueReader(this.totals, sql`count(*)`, INT));
+    if (field.name === 'aggregate' && planAggregate)
+      return within(TOTALS, planAggregate(field, this.totals));
+    return this.planCount();
+  }
+
+  /** Aggregates go through the rows anyway, and can count them on the way. */
+  private planCount(): Reader {
+    const aggregates = subfields(this.planning, this.selected).some(
+      ({ name }) => name === 'aggregate',
+    );
+    if (aggregates || !this.list.count)
+      return within(TOTALS, valueReader(this.totals, sql`count(*)`, INT));
+    this.needs.count = true;
+    return (values) => values[COUNT];
   }
 
   private planPageInfo(name: string): Reader {

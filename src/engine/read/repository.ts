@@ -1,12 +1,11 @@
 import { assertObjectType } from 'graphql';
 import { Deferred } from '../bindings.js';
-import { owns, type Entity, type Field, type Relation, type StoredField } from '../model/model.js';
-import type { Filter } from '../model/resource.js';
-import { relatedTo, Row, type Related } from '../model/row.js';
+import type { Entity, Field, Relation, StoredField } from '../model/model.js';
+import { countOf, relatedTo, Row, type Related } from '../model/row.js';
 import { and, join, sql, type Sql } from '../sql.js';
 import { planBatch, planLookUp } from './batch.js';
-import { childrenByIndex } from './childrenByIndex.js';
 import { given } from './conditions.js';
+import { listRows, type ListArguments, type Parent } from './listRows.js';
 import { planAggregate } from './planAggregate.js';
 import { planConnection } from './planConnection.js';
 import { planGroups } from './planGroups.js';
@@ -23,17 +22,10 @@ import {
   type Reader,
 } from './reader.js';
 import { subfields, type Planning, type Selected } from './selection.js';
-import { sortKeys } from './sortKeys.js';
 import { sqlArguments } from './sqlArguments.js';
 
 /** Where a row of the response keeps its entity instance, for hand-written resolvers. */
 export const INSTANCE = Symbol('instance');
-
-/** The row whose list is read. */
-interface Parent {
-  readonly key: Sql;
-  readonly via: Relation;
-}
 
 /**
  * Builds the statements that read one entity. Only selected columns are read, and to-one relations,
@@ -81,33 +73,22 @@ export class ReadRepository {
 
   private page(selected: Selected, all: Related, parent?: Parent): Plan {
     const { planning, entity } = this;
-    const { conditions } = planning;
-    const { row, from } = all;
-    const { where, orderBy } = selected.args as {
-      where?: Filter | null;
-      orderBy?: Filter[] | null;
-    };
-    const filter = conditions.matches(row, where, ['where']);
-    planning.inputs.push(filter);
-    const keys = sortKeys(conditions, all, orderBy ?? [], parent !== undefined && owns(parent.via));
-    const indexed = parent && childrenByIndex(all, parent.via, parent.key, keys);
-    const on = and(
-      indexed ? [indexed.on, conditions.visible(row, parent.via), filter] : [all.on, filter],
-    );
-    const order = (orderBy ?? []).filter((entry) => given(entry).length > 0);
+    const { where, orderBy }: ListArguments = selected.args;
+    const rows = listRows(planning, all, { where, orderBy }, parent);
     const listed = new ReadRepository(planning, entity, true);
     return planConnection(planning, selected, {
-      alias: row.alias,
-      from: () => from,
-      where: on,
-      keys,
-      prefix: indexed?.column,
+      alias: rows.row.alias,
+      from: () => rows.from,
+      where: rows.on,
+      keys: rows.keys,
+      prefix: rows.prefix,
       nested: parent !== undefined,
-      order: [entity.name, order],
-      planNode: (node, projection) => listed.row(node, row, projection),
-      planAggregate: (field, totals) => planAggregate(planning, field, row, totals),
+      count: (where ? undefined : parent?.count) ?? countOf(rows),
+      order: [entity.name, (orderBy ?? []).filter((entry) => given(entry).length > 0)],
+      planNode: (node, projection) => listed.row(node, rows.paged, projection),
+      planAggregate: (field, totals) => planAggregate(planning, field, rows.row, totals),
       planGroups: (field) =>
-        planGroups(planning, field, { row, from, on }, (...target) => listed.include(...target)),
+        planGroups(planning, field, rows, (...target) => listed.include(...target)),
     });
   }
 
@@ -167,14 +148,15 @@ export class ReadRepository {
     projection: Projection,
   ): FieldReader {
     const { planning } = this;
-    const pageOf = (key: Sql): Plan =>
+    const pageOf = (key: Sql, count?: Sql): Plan =>
       new ReadRepository(planning, relation.target).page(selected, this.related(key, relation), {
         key,
         via: relation,
+        count,
       });
     // Under a look-up there is nothing to batch, and a second statement would only add a round trip.
     if (!this.inList || planning.oneStatement || !selectsRows(planning, selected)) {
-      const page = pageOf(row.id);
+      const page = pageOf(row.id, row.known.get(relation.name));
       return nestedReader(projection, page.sql, page.read);
     }
     planning.batches += 1;

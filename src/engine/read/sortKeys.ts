@@ -19,6 +19,8 @@ export interface SortKey {
   readonly value: Sql;
   /** Where it is a field of the listed row itself. */
   readonly field?: Field;
+  /** Where it is computed, the name of the listed row's field or whole relation that it is. */
+  readonly name?: string;
   readonly codec: Codec;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
@@ -84,6 +86,7 @@ function sortKey(
   return {
     ...DIRECTIONS[count],
     value: conditions.count(row, relation, where, [...path, name, 'where']),
+    name: where ? undefined : name,
     codec: INT,
     nullable: false,
     origin: 'computed',
@@ -97,6 +100,7 @@ function fieldKey(conditions: Conditions, row: Row, field: Field, direction: Dir
     ...DIRECTIONS[direction],
     value: conditions.value(row, field),
     field,
+    name: field.column ? undefined : field.name,
     codec: field.codec,
     nullable: field.nullable || hideable,
     origin: field.column && !hideable ? 'column' : 'computed',
@@ -122,6 +126,7 @@ function joinedKey(
   return {
     ...key,
     field: undefined,
+    name: undefined,
     // A missing row has no count: that is null, not zero.
     value:
       computed && !certain

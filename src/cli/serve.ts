@@ -31,7 +31,6 @@ export async function serve(): Promise<void> {
       engine,
       tokens,
       examples,
-      readinessCheck: () => dataSource.query('SELECT 1'),
       corsOrigins: settings.CORS_ORIGINS,
       trustedProxies: settings.TRUSTED_PROXIES,
       allowList: settings.ALLOW_LIST,

@@ -21,8 +21,6 @@ export interface ServerSettings {
   readonly examples: readonly string[];
   /** Serves `/metrics` without a token also beyond loopback. */
   readonly publicMetrics: boolean;
-  /** `/readyz` fails while this rejects. Give it a statement such as `SELECT 1`. */
-  readonly readinessCheck: () => Promise<unknown>;
   readonly logLevel: LevelWithSilent;
   /** Takes the log's lines; standard output when not given. */
   readonly logDestination: DestinationStream | undefined;
@@ -43,7 +41,6 @@ const DEFAULT_SETTINGS: ServerSettings = {
   allowList: undefined,
   examples: [],
   publicMetrics: false,
-  readinessCheck: () => Promise.resolve(),
   logLevel: 'info',
   logDestination: undefined,
   slowOperationMs: 1_000,

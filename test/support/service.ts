@@ -47,7 +47,6 @@ export async function startService({
     engine,
     tokens: { secret: TEST_SECRET },
     rateLimit: 0,
-    readinessCheck: () => dataSource.query('SELECT 1'),
     logDestination: { write: (line) => logs.push(JSON.parse(line)) },
     ...serverOptions,
   });

@@ -43,6 +43,8 @@ export interface Engine {
   subscribe(
     request: OperationRequest,
   ): Promise<AsyncIterableIterator<OperationResponse> | OperationResponse>;
+  /** Rejects unless the primary database answers through the pool. */
+  ping(): Promise<void>;
   poolUsage(): PoolUsage[];
   close(): Promise<void>;
 }
@@ -106,6 +108,9 @@ export function createEngine(options: EngineOptions): Engine {
       } catch (error) {
         return { errors: [presentError(error, request.observer)] };
       }
+    },
+    async ping() {
+      await dataSource.query('SELECT 1');
     },
     poolUsage: () => database.usage(),
     async close() {

@@ -46,6 +46,7 @@ export class Monitor implements Instruments {
       limits: engine.limits,
       parse: (text) => engine.parse(text),
       validate: (document) => engine.validate(document),
+      ping: () => engine.ping(),
       poolUsage: () => engine.poolUsage(),
       close: () => engine.close(),
       subscribe: (request) =>

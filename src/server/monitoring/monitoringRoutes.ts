@@ -35,11 +35,11 @@ export function monitoringRoutes(app: FastifyInstance, parts: ServerParts): void
 }
 
 /** Probes share the check that is under way, so a flood of them holds one connection at most. */
-function readinessProbe({ settings, monitor }: ServerParts): () => Promise<boolean> {
+function readinessProbe({ engine, monitor }: ServerParts): () => Promise<boolean> {
   let pending: Promise<boolean> | undefined;
   const check = async (): Promise<boolean> => {
     try {
-      await settings.readinessCheck();
+      await engine.ping();
       return true;
     } catch (error) {
       monitor.log.warn({ error: describeError(error) }, 'not ready');

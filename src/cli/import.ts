@@ -17,7 +17,7 @@ export async function importCommand(path: string, flags: ImportFlags): Promise<v
     const database = new Database(dataSource, { preparedStatements: false });
     const { model } = buildApi(dataSource, domains);
     return withProgressLine((onProgress) =>
-      importFiles(database, model, path, { ...options, onProgress }),
+      importFiles(database, model, path, { ...options, onProgress, onSkip: printNote }),
     );
   }).catch(explain);
 
@@ -25,9 +25,13 @@ export async function importCommand(path: string, flags: ImportFlags): Promise<v
     console.log(
       printable(`${file}: ${created} created, ${updated} updated, ${unchanged} unchanged`),
     );
-    for (const note of notes) console.error(printable(`${file}: ${note}`));
+    for (const note of notes) printNote(file, note);
   }
   if (options.dryRun) console.log('This was a dry run. Nothing was stored.');
+}
+
+function printNote(file: string, note: string): void {
+  console.error(printable(`${file}: ${note}`));
 }
 
 function explain(error: unknown): never {

@@ -3,7 +3,7 @@ import { Temporal } from 'temporal-polyfill';
 import { SetupError } from '../database/setupError.js';
 import type { ImportOptions } from '../transfer/import/importOptions.js';
 
-export type ImportFlags = Omit<ImportOptions, 'map' | 'encoding' | 'onProgress'> & {
+export type ImportFlags = Omit<ImportOptions, 'map' | 'encoding' | 'onProgress' | 'onSkip'> & {
   readonly map?: readonly string[];
   readonly encoding?: string;
 };

@@ -138,6 +138,38 @@ describe('a text file gives the same rows as a clean one', () => {
   });
 });
 
+describe('--ignore', () => {
+  const FILES = { 'tags.csv': 'name\na', 'products.csv': 'sku,name,price,Tags\n1,n,1,x' };
+
+  async function outcome(files, ignore) {
+    const skipped = [];
+    const reports = await db.load(files, { ignore, onSkip: (label) => skipped.push(label) });
+    return { read: reports.map(({ file }) => file).sort(), skipped: skipped.sort() };
+  }
+
+  test('of a column leaves the file of the same name in', async () => {
+    expect(await outcome(FILES, ['Tags'])).toEqual({
+      read: ['products.csv', 'tags.csv'],
+      skipped: [],
+    });
+  });
+
+  test('skips a list by its full label, and every skipped table is told', async () => {
+    const book = workbook({ users: [['x']], Notes: [['x']] });
+    const files = { ...FILES, 'a.xlsx': book, 'README.txt': 'Hello' };
+    expect(await outcome(files, ['Tags', 'tags.csv', 'a.xlsx[users]', 'notes'])).toEqual({
+      read: ['products.csv'],
+      skipped: ['README.txt', 'a.xlsx[Notes]', 'a.xlsx[users]', 'tags.csv'],
+    });
+  });
+
+  test("of a list's name that is no column is refused", async () => {
+    expect(await db.problems({ ...FILES, 'products.csv': CLEAN }, { ignore: ['Tags'] })).toEqual([
+      'tags.csv: --ignore "tags" names no column. To skip all of this, pass --ignore "tags.csv".',
+    ]);
+  });
+});
+
 describe('text', () => {
   const names = () => column('name', 'tags');
 

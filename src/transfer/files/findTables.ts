@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, extname, join } from 'node:path';
-import { foldName } from '../cells/foldName.js';
+import { isIgnored, SKIPPED_ON_REQUEST, type SkipOptions } from '../isIgnored.js';
 import { refusal, type ProblemList } from '../problems.js';
 import { csvTable, type CsvOptions } from './csvTable.js';
 import { readStart } from './detectEncoding.js';
@@ -18,19 +18,21 @@ const OLD_OFFICE_SIGNATURE = 'd0cf11e0';
 /** The tables in a file, or in the files directly inside a folder. */
 export async function findTables(
   path: string,
-  options: CsvOptions & { readonly ignore?: readonly string[] },
+  options: CsvOptions & SkipOptions,
   problems: ProblemList,
 ): Promise<Table[]> {
   const stats = await stat(path).catch(refuseUnreadable(path));
   if (!stats.isDirectory()) return tablesOf(path, options, false);
 
-  const ignored = (options.ignore ?? []).map(foldName);
   const names = (await readdir(path).catch(refuseUnreadable(path)))
     .filter((name) => EXTENSIONS.test(extname(name)) && !BYPRODUCT.test(name))
-    .filter((name) => !ignored.includes(foldName(name)))
     .sort();
   const tables: Table[] = [];
   for (const name of names) {
+    if (isIgnored(name, options)) {
+      options.onSkip?.(name, SKIPPED_ON_REQUEST);
+      continue;
+    }
     const incidental = extname(name).toLowerCase() === '.txt';
     const found = await problems.attempt(() => tablesOf(join(path, name), options, incidental));
     tables.push(...(found ?? []));

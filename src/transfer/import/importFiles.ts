@@ -2,9 +2,11 @@ import type { Database } from '../../database/database.js';
 import { UnitOfWork } from '../../database/unitOfWork.js';
 import type { Entity, Model } from '../../engine/model/model.js';
 import { join, sql } from '../../engine/sql.js';
-import { foldName } from '../cells/foldName.js';
+import { foldLabel, foldName } from '../cells/foldName.js';
 import { fileLists } from '../fileLists.js';
 import { findTables } from '../files/findTables.js';
+import type { Table } from '../files/table.js';
+import { isIgnored } from '../isIgnored.js';
 import { ProblemList, quote, refusal } from '../problems.js';
 import { runSql } from '../runSql.js';
 import type { ImportOptions } from './importOptions.js';
@@ -67,7 +69,25 @@ async function survey(model: Model, path: string, options: ImportOptions): Promi
     if (!names.includes(foldName(name)))
       problems.add({ message: `--map: there is no column ${quote(name)}.` });
   }
+  if (tables.size > 1 && unread.length === 0)
+    refuseIdleIgnores(tables.values(), sources, options, problems);
   return { sources, unread, problems };
+}
+
+/** A list's name that skips no column was meant to skip its table, which must not slip in. */
+function refuseIdleIgnores(
+  tables: Iterable<Table>,
+  sources: readonly Source[],
+  options: ImportOptions,
+  problems: ProblemList,
+): void {
+  const headings = new Set(sources.flatMap(({ header }) => header.headings.map(foldLabel)));
+  for (const { label, names } of tables) {
+    const name = names.find((each) => isIgnored(each, options) && !headings.has(foldLabel(each)));
+    if (name === undefined) continue;
+    const message = `--ignore ${quote(name)} names no column. To skip all of this, pass --ignore ${quote(label)}.`;
+    problems.add({ file: label, message });
+  }
 }
 
 async function analyze(database: Database, sources: readonly Source[]): Promise<void> {

@@ -1,15 +1,14 @@
 import type { CellOptions } from '../cells/cellReader.js';
 import type { CsvOptions } from '../files/csvTable.js';
 import { cellText, type Cell } from '../files/table.js';
+import type { SkipOptions } from '../isIgnored.js';
 import type { ProgressListener } from '../progress.js';
 
-export interface ImportOptions extends CsvOptions, CellOptions {
+export interface ImportOptions extends CsvOptions, CellOptions, SkipOptions {
   /** The list of a file or sheet whose name does not tell it. */
   readonly type?: string;
   /** From a file's heading to the column that it means. */
   readonly map?: ReadonlyMap<string, string>;
-  /** Headings, sheets and files to pass over. */
-  readonly ignore?: readonly string[];
   /** Text that stands for null, as an empty cell does. */
   readonly null?: readonly string[];
   /** Does all the work, then undoes it. */

@@ -1,6 +1,7 @@
 import { foldName } from '../cells/foldName.js';
 import type { FileList } from '../fileLists.js';
 import type { Table } from '../files/table.js';
+import { isIgnored, SKIPPED_ON_REQUEST } from '../isIgnored.js';
 import { quote, refusal, type ProblemList } from '../problems.js';
 import type { ImportOptions } from './importOptions.js';
 
@@ -8,9 +9,10 @@ import type { ImportOptions } from './importOptions.js';
 export function matchLists(
   tables: readonly Table[],
   lists: readonly FileList[],
-  { type, ignore = [] }: ImportOptions,
+  options: ImportOptions,
   problems: ProblemList,
 ): Map<FileList, Table> {
+  const { type, onSkip } = options;
   const choices = `The lists are ${lists.map(({ name }) => name).join(', ')}.`;
   const listCalled = (text: string): FileList | undefined =>
     lists.find(({ name, entity }) => [name, entity.name].map(foldName).includes(foldName(text)));
@@ -19,16 +21,21 @@ export function matchLists(
     throw refusal({ message: `--type ${quote(type)} is no list. ${choices}` });
   }
 
-  const ignored = ignore.map(foldName);
-  const isIgnored = ({ label, names }: Table): boolean =>
-    [label, ...names].some((name) => ignored.includes(foldName(name)));
+  // A list's name may be a heading too, so its table is skipped only by its full label.
+  const isUnwanted = ({ label, names }: Table): boolean =>
+    [label, ...(names.some(listCalled) ? [] : names)].some((name) => isIgnored(name, options));
   // With one table there is nothing to choose from, and --ignore can only mean a column.
-  const wanted = tables.length === 1 ? tables : tables.filter((table) => !isIgnored(table));
+  const unwanted = tables.length === 1 ? [] : tables.filter(isUnwanted);
+  for (const { label } of unwanted) onSkip?.(label, SKIPPED_ON_REQUEST);
+  const wanted = tables.filter((table) => !unwanted.includes(table));
 
   const matched = new Map<FileList, Table>();
   for (const table of wanted) {
     const named = table.names.map(listCalled).find(Boolean);
-    if (!named && table.incidental) continue;
+    if (!named && table.incidental) {
+      onSkip?.(table.label, "skipped, as its name is no list's");
+      continue;
+    }
     const list = wanted.length === 1 ? (given ?? named) : (named ?? given);
     const other = list && matched.get(list);
     if (!list) {

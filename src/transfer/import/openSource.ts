@@ -1,13 +1,11 @@
 import { cellReader, type CellReader } from '../cells/cellReader.js';
-import { foldName } from '../cells/foldName.js';
+import { foldLabel, foldName } from '../cells/foldName.js';
 import type { FileColumn, FileList } from '../fileLists.js';
 import type { Row, Table } from '../files/table.js';
+import { isIgnored } from '../isIgnored.js';
 import { quote, refusal, type ProblemList } from '../problems.js';
 import { findHeader, type Header } from './findHeader.js';
 import { isNull, type ImportOptions } from './importOptions.js';
-
-/** A longer cell is no heading, and not worth folding. */
-const MAX_HEADING_LENGTH = 500;
 
 /** A column of a list, where a file has it. */
 export interface SourceColumn extends FileColumn {
@@ -74,7 +72,7 @@ export async function openSource(
 /** A relation may also be headed with its target's key, as in `Customer code`. */
 function columnFinder(
   { columns }: FileList,
-  { map = new Map<string, string>(), ignore = [] }: ImportOptions,
+  options: ImportOptions,
 ): (heading: string) => FileColumn | undefined {
   const relations = columns.filter(({ member }) => member.kind !== 'field');
   const known = new Map([
@@ -82,12 +80,11 @@ function columnFinder(
     ...columns.map((column) => [foldName(column.name), column] as const),
   ]);
   const named = new Map(known);
-  for (const [heading, name] of map) {
+  for (const [heading, name] of options.map ?? []) {
     const column = known.get(foldName(name));
-    if (column) named.set(foldHeading(heading), column);
+    if (column) named.set(foldLabel(heading), column);
   }
-  for (const heading of ignore) named.delete(foldHeading(heading));
-  return (heading) => named.get(foldHeading(heading));
+  return (heading) => (isIgnored(heading, options) ? undefined : named.get(foldLabel(heading)));
 }
 
 function bindColumns(
@@ -97,10 +94,9 @@ function bindColumns(
   options: ImportOptions,
   report: (problem: { column: { number: number; heading: string }; message: string }) => void,
 ): SourceColumn[] {
-  const ignored = (options.ignore ?? []).map(foldHeading);
   const columns: SourceColumn[] = [];
   headings.forEach((heading, index) => {
-    if (heading === '' || ignored.includes(foldHeading(heading))) return;
+    if (heading === '' || isIgnored(heading, options)) return;
     const place = { number: index + 1, heading };
     const column = columnOf(heading);
     const twin = columns.find(({ name }) => name === column?.name);
@@ -129,11 +125,6 @@ function observe(
       if (!isNull(cell, options)) reader.observe(cell, line);
     }
   }
-}
-
-/** A heading of signs alone, such as `#`, is taken as it is. */
-function foldHeading(heading: string): string {
-  return (heading.length <= MAX_HEADING_LENGTH && foldName(heading)) || heading;
 }
 
 function choices({ name, columns }: FileList): string {

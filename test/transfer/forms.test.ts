@@ -235,11 +235,11 @@ describe('numbers', () => {
 
   test('have a form for each column', async () => {
     await db.load({
-      'courses.csv': 'code;title;capacity\na;t;1.200',
+      'courses.csv': 'code;title;capacity\na;t;1.200\nb;t;3,0',
       ...prices(['1.200', '0.5'], ';'),
     });
     expect([await column('capacity', 'courses'), await storedPrices()]).toEqual([
-      [1200],
+      [1200, 3],
       ['1.2', '0.5'],
     ]);
   });
@@ -252,6 +252,19 @@ describe('numbers', () => {
     async (cell, delimiter, advice) => {
       expect(await db.problems(prices(['7', cell, cell], delimiter))).toEqual([
         `products.csv, line 3, column 3 (price): "${cell}" is ambiguous. Pass ${advice}.`,
+      ]);
+    },
+  );
+
+  test.each([
+    [',', 'is not a whole number.'],
+    [';', 'is ambiguous. Pass --decimal point for 2.5 or --decimal comma for 2500.'],
+  ])(
+    'between "%s" are not taken for thousands because they must be whole',
+    async (delimiter, fault) => {
+      const file = 'code,title,capacity\na,t,2.500'.replaceAll(',', delimiter);
+      expect(await db.problems({ 'courses.csv': file })).toEqual([
+        `courses.csv, line 2, column 3 (capacity): "2.500" ${fault}`,
       ]);
     },
   );

@@ -78,23 +78,21 @@ function wordReader(words: ReadonlyMap<string, unknown>, choices: string): CellR
 function numberReader(kind: Codec['kind'], options: CellOptions, delimiter?: string): CellReader {
   const whole = kind === 'int';
   const noun = whole ? 'a whole number' : 'a number';
-  const parse = (text: string, mark: DecimalMark): string | undefined => {
-    const number = parseNumber(text, mark);
-    return whole && number?.includes('.') ? undefined : number;
-  };
   const form = new ColumnForm({
     noun,
     forms: DECIMAL_MARKS,
     option: '--decimal',
     chosen: options.decimal,
-    parse,
+    parse: parseNumber,
     // Where commas part the cells, 1.234 is the file format's own way to write a fraction.
-    customary: (text) => (!whole && delimiter === ',' && !text.includes(',') ? 'point' : undefined),
+    customary: (text) => (delimiter === ',' && !text.includes(',') ? 'point' : undefined),
   });
+  const notANumber = (cell: Cell): Unreadable =>
+    new Unreadable(`${quote(cellText(cell))} is not ${noun}.`);
   const readDigits = (cell: Cell): string | Unreadable => {
     if (typeof cell === 'string') return WHOLE_NUMBER.test(cell) ? cell : form.read(plain(cell));
-    const number = cell.kind === 'number' ? parse(cell.value, 'point') : undefined;
-    return number ?? new Unreadable(`${quote(cellText(cell))} is not ${noun}.`);
+    const number = cell.kind === 'number' ? parseNumber(cell.value, 'point') : undefined;
+    return number ?? notANumber(cell);
   };
   return {
     observe(cell, line) {
@@ -102,7 +100,10 @@ function numberReader(kind: Codec['kind'], options: CellOptions, delimiter?: str
     },
     read(cell) {
       const digits = readDigits(cell);
-      return kind !== 'decimal' && typeof digits === 'string' ? Number(digits) : digits;
+      if (digits instanceof Unreadable) return digits;
+      // Only now: that 2.500 would be whole with a decimal comma is no sign that it has one.
+      if (whole && digits.includes('.')) return notANumber(cell);
+      return kind === 'decimal' ? digits : Number(digits);
     },
   };
 }

@@ -444,6 +444,42 @@ describe('a workbook', () => {
     ]);
   });
 
+  test('may have merged cells only where no value is read', async () => {
+    const customers = [
+      ['Title'],
+      ['code', 'name', 'country', 'x'],
+      ['a', 'A', 'DE', 1],
+      ['b', 'B'],
+    ];
+    const problems = (merges) =>
+      db.problems({ 'a.xlsx': workbook({ customers }, { merges }) }, { ignore: ['x'] });
+    expect(await problems(['A1:C1', 'D3:D4', 'A9:C9'])).toEqual([]);
+    expect(await problems(['A9:C9', 'C3:C4'])).toEqual([
+      'a.xlsx[customers], line 3: The cells "C3:C4" are merged. Unmerge them, and give each its value.',
+    ]);
+  });
+
+  test('tells a text formula without a result from one whose result is empty', async () => {
+    const customers = [
+      ['code', 'name', 'country'],
+      ['a', 'A', { xml: 't="str"><f>A1</f><v></v>' }],
+      ['b', 'B', { xml: 't="str"><f>A1</f>' }],
+    ];
+    expect(await db.problems({ 'a.xlsx': workbook({ customers }) })).toEqual([
+      expect.stringMatching(/line 3, column 3 \(country\): The formula has no saved result/),
+    ]);
+  });
+
+  test.each([false, true])('makes no date of a time alone (from 1904: %s)', async (date1904) => {
+    const orders = [
+      ['number', 'customer', 'currency', 'placedAt'],
+      [1, 'c', 'EUR', { number: 0.5, format: 'hh:mm' }],
+    ];
+    expect(await db.problems({ ...SHOP, 'a.xlsx': workbook({ orders }, { date1904 }) })).toEqual([
+      expect.stringMatching(/line 2, column 4 \(placedAt\): The cell holds a time alone/),
+    ]);
+  });
+
   /** Changes the unpacked size that the archive's directory gives for the first sheet. */
   function declaring(size, book) {
     book.writeUInt32LE(size, book.indexOf('PK\x01\x02') + 24);

@@ -9,7 +9,7 @@ const escapeXml = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;'
  * An xlsx file with a sheet for each entry. A cell is text, a number, a boolean, null,
  * `{ number, format }`, or `{ xml }` for what follows the cell's address.
  */
-export function workbook(sheets, { date1904 = false, hidden = [], parts = {} } = {}) {
+export function workbook(sheets, { date1904 = false, hidden = [], merges = [], parts = {} } = {}) {
   const strings = [];
   const formats = [];
 
@@ -31,7 +31,7 @@ export function workbook(sheets, { date1904 = false, hidden = [], parts = {} } =
   const files = Object.fromEntries(
     names.map((name, i) => [
       `xl/worksheets/sheet${i}.xml`,
-      `<worksheet ${MAIN}><sheetData>${sheets[name].map((cells, j) => row(cells, j + 1)).join('')}</sheetData></worksheet>`,
+      `<worksheet ${MAIN}><sheetData>${sheets[name].map((cells, j) => row(cells, j + 1)).join('')}</sheetData><mergeCells>${merges.map((range) => `<mergeCell ref="${range}"/>`).join('')}</mergeCells></worksheet>`,
     ]),
   );
   files['xl/workbook.xml'] = `<workbook ${MAIN} xmlns:r="${RELATIONSHIPS}">

@@ -16,6 +16,16 @@ export interface Row {
   readonly cells: readonly Cell[];
 }
 
+/** Cells of a sheet that show as one. Only the first holds the value. */
+export interface Merge {
+  /** `B2:B5` */
+  readonly range: string;
+  readonly first: { readonly line: number; readonly column: number };
+  readonly last: Merge['first'];
+}
+
+export type MergeListener = (merge: Merge) => void;
+
 /** One way to split a file into cells. */
 export interface Layout {
   /** Absent in a workbook. */
@@ -23,7 +33,7 @@ export interface Layout {
   /** How the file was understood, where it did not say so itself. */
   readonly note?: string;
   /** Streams the rows that are not empty, some at a time. Those above `from` may be left out. */
-  rows(from?: number): AsyncIterable<readonly Row[]>;
+  rows(from?: number, onMerge?: MergeListener): AsyncIterable<readonly Row[]>;
 }
 
 /** A text file, or a sheet of a workbook. */

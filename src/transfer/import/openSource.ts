@@ -1,7 +1,7 @@
 import { cellReader, type CellReader } from '../cells/cellReader.js';
 import { foldLabel, foldName } from '../cells/foldName.js';
 import type { FileColumn, FileList } from '../fileLists.js';
-import type { Row, Table } from '../files/table.js';
+import type { Merge, MergeListener, Row, Table } from '../files/table.js';
 import { isIgnored } from '../isIgnored.js';
 import { quote, refusal, type ProblemList } from '../problems.js';
 import { findHeader, type Header } from './findHeader.js';
@@ -55,13 +55,27 @@ export async function openSource(
     throw refusal({ file, line, message: `The header lacks ${names}, by which rows are matched.` });
   }
 
-  async function* rows(): AsyncIterable<readonly Row[]> {
-    for await (const batch of layout.rows(line)) yield batch.filter((row) => row.line > line);
+  async function* rows(onMerge?: MergeListener): AsyncIterable<readonly Row[]> {
+    for await (const batch of layout.rows(line, onMerge))
+      yield batch.filter((row) => row.line > line);
   }
   let rowCount = 0;
-  for await (const batch of rows()) {
+  let lastLine = line;
+  let merge: Merge | undefined;
+  const keepTopmost: MergeListener = (found) => {
+    const { first, last } = found;
+    const isRead = columns.some(({ number }) => number >= first.column && number <= last.column);
+    if (isRead && last.line > line && first.line < (merge?.first.line ?? Infinity)) merge = found;
+  };
+  for await (const batch of rows(keepTopmost)) {
+    lastLine = batch.at(-1)?.line ?? lastLine;
     observe(columns, batch, options);
     options.onProgress?.({ file, rows: (rowCount += batch.length) });
+  }
+  // All but the first of its cells would read as empty, and clear what is stored.
+  if (merge && merge.first.line <= lastLine) {
+    const message = `The cells ${quote(merge.range)} are merged. Unmerge them, and give each its value.`;
+    throw refusal({ file, line: merge.first.line, message });
   }
   const skipped =
     titleRows > 0 ? `skipped what stands above the header on line ${line}` : undefined;

@@ -13,13 +13,21 @@ const FIRST_DAY_OF_10000 = 2_958_466;
 /** Formats such as `00000` and `000-0000`, which keep the leading zeros of a code. */
 const PADDING = /^(?=.*00)[^.,#%]*$/;
 
+const NO_DATE: TypedCell = {
+  kind: 'error',
+  value: 'The cell holds a time alone, or no date from 1900 to 9999.',
+};
+
 /** Reads the number in a cell as its format means it. */
 export type NumberFormat = (value: number) => TypedCell;
 
 export function numberFormat(pattern: string, from1904: boolean): NumberFormat {
   const { type } = getFormatInfo(pattern);
   if (type === 'date' || type === 'datetime' || type === 'time') {
-    return (value) => dateCell(value + (from1904 ? DAYS_FROM_1900_TO_1904 : 0), pattern);
+    // Before the epoch is added, which would give a time or a duration a day in 1904.
+    const firstDay = type === 'time' ? FIRST_TRUE_DAY : 1;
+    const epoch = from1904 ? DAYS_FROM_1900_TO_1904 : 0;
+    return (value) => (value < firstDay ? NO_DATE : dateCell(value + epoch, pattern));
   }
   if (type !== 'number' || !PADDING.test(pattern)) return numberCell;
   return (value) => {
@@ -35,9 +43,7 @@ export function numberCell(value: number): TypedCell {
 }
 
 function dateCell(day: number, pattern: string): TypedCell {
-  if (day < FIRST_TRUE_DAY || day >= FIRST_DAY_OF_10000) {
-    return { kind: 'error', value: 'The cell holds a time alone, or no date from 1900 to 9999.' };
-  }
+  if (day < FIRST_TRUE_DAY || day >= FIRST_DAY_OF_10000) return NO_DATE;
   const date = new Date(Math.round((day - DAYS_FROM_1900_TO_1970) * DAY_MS));
   return {
     kind: 'date',

@@ -1,6 +1,6 @@
 import { refusal, type TransferError } from '../../problems.js';
 import { CELL_TOO_LARGE, ROW_TOO_LARGE, SIZE_LIMITS } from '../sizeLimits.js';
-import type { Cell, Row } from '../table.js';
+import type { Cell, Merge, MergeListener, Row } from '../table.js';
 import type { Archive, Attributes, XmlVisitor } from './archive.js';
 import { numberCell, type NumberFormat } from './numberFormat.js';
 import { RichText } from './richText.js';
@@ -20,8 +20,9 @@ export async function* sheetRows(
   workbook: Workbook,
   part: string,
   file: string,
+  onMerge?: MergeListener,
 ): AsyncGenerator<Row[]> {
-  const sheet = new SheetVisitor(workbook, file);
+  const sheet = new SheetVisitor(workbook, file, onMerge);
   const pieces = workbook.archive.stream(part, sheet);
   try {
     while (!(await pieces.next()).done) if (sheet.rows.length > 0) yield sheet.rows.splice(0);
@@ -40,10 +41,12 @@ class SheetVisitor implements XmlVisitor {
   private rowLength = 0;
   private attributes: Attributes = {};
   private isFormula = false;
+  private hasValue = false;
 
   constructor(
     private readonly workbook: Workbook,
     private readonly file: string,
+    private readonly onMerge?: MergeListener,
   ) {}
 
   open(name: string, attributes: Attributes): void {
@@ -54,9 +57,13 @@ class SheetVisitor implements XmlVisitor {
     } else if (name === 'c') {
       this.column = columnNumber(attributes.r ?? '') || this.column + 1;
       this.attributes = attributes;
-      this.isFormula = false;
+      this.isFormula = this.hasValue = false;
     } else if (name === 'f') {
       this.isFormula = true;
+    } else if (name === 'v' || name === 'is') {
+      this.hasValue = true;
+    } else if (name === 'mergeCell' && attributes.ref) {
+      this.onMerge?.(mergeOf(attributes.ref));
     }
   }
 
@@ -77,7 +84,8 @@ class SheetVisitor implements XmlVisitor {
 
   private readCell(content: string): Cell {
     const { t: type = 'n', s: style = '0' } = this.attributes;
-    if (type === 'str' || type === 'inlineStr') return content;
+    // Empty text is a result too, if it was saved.
+    if ((type === 'str' || type === 'inlineStr') && this.hasValue) return content;
     if (content === '') return this.isFormula ? { kind: 'error', value: NO_RESULT } : '';
     if (type === 'b') return content === '1' || content === 'true' ? 'TRUE' : 'FALSE';
     if (type === 'd') return content;
@@ -106,6 +114,15 @@ class SheetVisitor implements XmlVisitor {
     const { file, line } = this;
     return refusal({ file, line, column: { number: this.column, heading: '' }, message });
   }
+}
+
+function mergeOf(range: string): Merge {
+  const [first = '', last = first] = range.split(':');
+  const place = (reference: string): Merge['first'] => ({
+    line: Number(/\d+/.exec(reference)?.[0]),
+    column: columnNumber(reference),
+  });
+  return { range, first: place(first), last: place(last) };
 }
 
 /** 28 for `AB12`, and 0 for a reference without letters. */

@@ -1,7 +1,7 @@
 import { parse as parsePath, posix } from 'node:path';
 import { getFormatFromId } from 'numfmt';
 import { refusal } from '../../problems.js';
-import type { Row, Table } from '../table.js';
+import type { MergeListener, Row, Table } from '../table.js';
 import { Archive } from './archive.js';
 import { numberFormat, type NumberFormat } from './numberFormat.js';
 import { RichText } from './richText.js';
@@ -45,7 +45,8 @@ export async function workbookTables(path: string): Promise<Table[]> {
     const target = relationships.find((relationship) => relationship.id === id);
     if (target?.type !== 'worksheet') continue;
     const label = `${archive.file}[${name}]`;
-    const rows = (): AsyncGenerator<Row[]> => sheetRows(workbook, target.part, label);
+    const rows = (_from?: number, onMerge?: MergeListener): AsyncGenerator<Row[]> =>
+      sheetRows(workbook, target.part, label, onMerge);
     if (await isEmpty(rows())) continue;
     const layouts: Table['layouts'] = () => Promise.resolve([{ rows }]);
     tables.push({ label, names: [name], incidental: hidden, layouts });

@@ -136,6 +136,23 @@ describe('a text file gives the same rows as a clean one', () => {
       expect.stringMatching(/^products.csv, line 3: This line is not UTF-8.*--encoding/),
     ]);
   });
+
+  test.each([
+    ['utf-8', [0xe9]],
+    ['shift_jis', [0x81, 0x20]],
+    ['windows-1252', [0x81]],
+    ['utf-16le', [0x00, 0xd8]],
+  ])('but bytes that are not the --encoding %s are refused', async (encoding, bytes) => {
+    const content = Buffer.concat([iconv.encode('name\na\nb', encoding), Buffer.from(bytes)]);
+    expect(await db.problems({ 'tags.csv': content }, { encoding })).toEqual([
+      expect.stringContaining(`tags.csv, line 3: This line is not ${encoding}.`),
+    ]);
+  });
+
+  test.each(['utf-8', 'utf-16le'])('and %s keeps a U+FFFD of its own', async (encoding) => {
+    await db.load({ 'tags.csv': iconv.encode('name\na\ufffd', encoding) }, { encoding });
+    expect(await column('name', 'tags')).toEqual(['a\ufffd']);
+  });
 });
 
 describe('--ignore', () => {

@@ -3,7 +3,7 @@ import { CsvError, parse } from 'csv-parse';
 import type iconv from 'iconv-lite';
 import { refusal } from '../problems.js';
 import { countLineBreaks, decodeFile, skipLines } from './decodeFile.js';
-import { detectEncoding } from './detectEncoding.js';
+import { checkEncoding, detectEncoding } from './detectEncoding.js';
 import { CELL_TOO_LARGE, ROW_TOO_LARGE, SIZE_LIMITS } from './sizeLimits.js';
 import type { Layout, Row, Table } from './table.js';
 
@@ -22,6 +22,8 @@ export function csvTable(path: string, options: CsvOptions, incidental = false):
 
   async function layouts(): Promise<Layout[]> {
     const encoding = options.encoding ?? (await detectEncoding(path, label));
+    // Detection has read all of a file that it calls UTF-8.
+    if (options.encoding || encoding !== 'utf-8') await checkEncoding(path, label, encoding);
     const assumed = !options.encoding && encoding === 'windows-1252';
     const note = assumed ? 'read as Windows-1252; --encoding names another' : undefined;
     const declared = await declaredDelimiter(decodeFile(path, encoding));

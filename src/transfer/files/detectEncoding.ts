@@ -36,6 +36,20 @@ export async function detectEncoding(path: string, file: string): Promise<iconv.
   throw refusal({ file, line, message: `${message} ${ADVICE}` });
 }
 
+/** Decoders put U+FFFD for bytes that make no sense, and that must not be stored. */
+export async function checkEncoding(
+  path: string,
+  file: string,
+  encoding: iconv.Encoding,
+): Promise<void> {
+  // UTF-8 and UTF-16 may hold a U+FFFD of their own.
+  if (/^utf-?8$/i.test(encoding) && (await isUtf8(path))) return;
+  const fault = /^(utf-?16|ucs-?2)/i.test(encoding) ? /\p{Surrogate}/u : /\ufffd/;
+  const line = await findLine(path, encoding, fault);
+  if (line === undefined) return;
+  throw refusal({ file, line, message: `This line is not ${encoding}. ${ADVICE}` });
+}
+
 export async function readStart(path: string): Promise<Buffer> {
   const handle = await open(path);
   try {

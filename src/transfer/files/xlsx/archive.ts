@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
-import iconv from 'iconv-lite';
 import sax from 'sax';
 import yauzl from 'yauzl';
 import { refusal, TransferError } from '../../problems.js';
@@ -63,10 +62,10 @@ export class Archive {
   /** Visits a part, pausing after each piece of it. */
   async *stream(part: string, visitor: XmlVisitor): AsyncGenerator<void> {
     const parser = createParser(visitor);
-    const decoder = iconv.getDecoder('utf-8');
+    const decoder = new TextDecoder('utf-8', { fatal: true });
     try {
       for await (const bytes of (await this.unpack(part)) as AsyncIterable<Buffer>) {
-        parser.write(decoder.write(bytes));
+        parser.write(decoder.decode(bytes, { stream: true }));
         yield;
       }
       parser.close();

@@ -118,6 +118,14 @@ describe('a text file gives the same rows as a clean one', () => {
     ).toEqual([['SHIPPED', 'Bonn', '007', '9.5']]);
   });
 
+  test("with a heading that --map gives a relation's key", async () => {
+    const files = { ...SHOP, 'orders.csv': 'number,Kunde,currency\n1,c,EUR' };
+    await db.load(files, { map: new Map([['Kunde', 'Customer code']]) });
+    expect(await db.rows('SELECT code FROM orders JOIN customers c ON c.id = customer_id')).toEqual(
+      [['c']],
+    );
+  });
+
   test('and says what it assumed', async () => {
     const [{ notes }] = await db.load({
       'products.csv': iconv.encode(`Title\n${CLEAN}`, 'cp1252'),

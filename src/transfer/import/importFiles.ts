@@ -9,6 +9,7 @@ import type { Table } from '../files/table.js';
 import { isIgnored } from '../isIgnored.js';
 import { ProblemList, quote, refusal } from '../problems.js';
 import { runSql } from '../runSql.js';
+import { columnsByName } from './columnsByName.js';
 import type { ImportOptions } from './importOptions.js';
 import { matchLists } from './matchLists.js';
 import { openSource, type Source } from './openSource.js';
@@ -62,11 +63,9 @@ async function survey(model: Model, path: string, options: ImportOptions): Promi
     if (source) sources.push(source);
     else unread.push(list.entity);
   }
-  const names = [...tables.keys()].flatMap(({ columns }) =>
-    columns.map(({ name }) => foldName(name)),
-  );
+  const known = [...tables.keys()].map(columnsByName);
   for (const name of options.map?.values() ?? []) {
-    if (!names.includes(foldName(name)))
+    if (!known.some((columns) => columns.has(foldName(name))))
       problems.add({ message: `--map: there is no column ${quote(name)}.` });
   }
   if (tables.size > 1 && unread.length === 0)

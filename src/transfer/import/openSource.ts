@@ -4,6 +4,7 @@ import type { FileColumn, FileList } from '../fileLists.js';
 import type { Merge, MergeListener, Row, Table } from '../files/table.js';
 import { isIgnored } from '../isIgnored.js';
 import { quote, refusal, type ProblemList } from '../problems.js';
+import { columnsByName } from './columnsByName.js';
 import { findHeader, type Header } from './findHeader.js';
 import { isNull, type ImportOptions } from './importOptions.js';
 
@@ -83,16 +84,11 @@ export async function openSource(
   return { file, list, header, columns, rowCount, notes, rows };
 }
 
-/** A relation may also be headed with its target's key, as in `Customer code`. */
 function columnFinder(
-  { columns }: FileList,
+  list: FileList,
   options: ImportOptions,
 ): (heading: string) => FileColumn | undefined {
-  const relations = columns.filter(({ member }) => member.kind !== 'field');
-  const known = new Map([
-    ...relations.map((column) => [foldName(column.name + column.field.name), column] as const),
-    ...columns.map((column) => [foldName(column.name), column] as const),
-  ]);
+  const known = columnsByName(list);
   const named = new Map(known);
   for (const [heading, name] of options.map ?? []) {
     const column = known.get(foldName(name));

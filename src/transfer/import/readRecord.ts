@@ -4,6 +4,7 @@ import { splitKeys } from '../cells/keyList.js';
 import { cellText, type Cell, type Row } from '../files/table.js';
 import { quote } from '../problems.js';
 import { isNull, type ImportOptions } from './importOptions.js';
+import { isVacant } from './isVacant.js';
 import type { Source, SourceColumn } from './openSource.js';
 
 /** A row's values, one for each of its source's columns: null, a value, or a list of keys. */
@@ -26,15 +27,13 @@ export function readRecord(
 
   const cellOf = ({ number }: SourceColumn): Cell => cells[number - 1] ?? '';
   const isEmpty = (column: SourceColumn): boolean => isNull(cellOf(column), options);
-  const isVacant = ({ through }: SourceColumn): boolean =>
-    through !== undefined && columns.every((part) => part.through !== through || isEmpty(part));
 
   let cutShort = false;
   const values = columns.map((column) => {
     // Beside a cell too many, the others have probably slipped out of their columns.
     if (stray >= 0 && !column.isKey) return undefined;
     const value = isEmpty(column)
-      ? emptyValue(column, isVacant(column))
+      ? emptyValue(column, isVacant(column, columns, isEmpty))
       : readCell(column, cellOf(column));
     if (!(value instanceof Unreadable)) return value;
     const missing = header.layout.delimiter !== undefined && column.number > cells.length;

@@ -1,4 +1,4 @@
-import { isRequired } from '../../engine/model/model.js';
+import { isVacant } from './isVacant.js';
 import type { SourceColumn } from './openSource.js';
 import type { Pass } from './planPasses.js';
 import type { FileRecord } from './readRecord.js';
@@ -9,13 +9,17 @@ type Input = Record<string, unknown>;
 export function toInput(pass: Pass, { values }: FileRecord): Input {
   const { columns } = pass.source;
   const input: Input = {};
+  const hasNoValue = (column: SourceColumn): boolean => {
+    const value = values[columns.indexOf(column)];
+    return value === null || (Array.isArray(value) && value.length === 0);
+  };
   columns.forEach((column, index) => {
     if (!pass.columns.has(column)) return;
     const { member, through } = column;
     const value = inputValue(column, values[index]);
     if (!through) {
       input[member.name] = value;
-    } else if (isVacant(through.name, columns, values)) {
+    } else if (isVacant(column, columns, hasNoValue)) {
       input[through.name] = null;
     } else {
       ((input[through.name] ??= {}) as Input)[member.name] = value;
@@ -28,21 +32,4 @@ function inputValue({ member, field }: SourceColumn, value: unknown): unknown {
   if (value === null || member.kind === 'field') return value;
   const reference = (key: unknown): Input => ({ [field.name]: key });
   return Array.isArray(value) ? value.map(reference) : reference(value);
-}
-
-/** An owned to-one is gone when its cells are all empty, among them one that it cannot do without. */
-function isVacant(
-  relation: string,
-  columns: readonly SourceColumn[],
-  values: readonly unknown[],
-): boolean {
-  const parts = columns.filter(({ through }) => through?.name === relation);
-  return (
-    parts.every((part) => isEmpty(values[columns.indexOf(part)])) &&
-    parts.some(({ member }) => member.kind !== 'junction' && isRequired(member))
-  );
-}
-
-function isEmpty(value: unknown): boolean {
-  return value === null || (Array.isArray(value) && value.length === 0);
 }

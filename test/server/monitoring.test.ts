@@ -112,6 +112,20 @@ describe('the log', () => {
     expect(JSON.stringify(service.logs)).not.toMatch(new RegExp(`hunter|${token}`, 'i'));
   });
 
+  test('has the cause of UNAVAILABLE, which the caller is not told', async () => {
+    const service = await start({ poolSize: 1, slowOperationMs: 0 });
+    await service.dataSource.query('SET default_transaction_read_only = on');
+    const response = await service.request(CREATE_TAG, { variables: { name: 'refused' } });
+    expect(codesOf(response)).toEqual(['UNAVAILABLE']);
+    expect(JSON.stringify(response)).not.toContain('read-only');
+    expect(service.logs).toMatchObject([
+      {
+        msg: 'operation unavailable',
+        error: { code: '25006', message: expect.stringContaining('read-only') },
+      },
+    ]);
+  });
+
   test('leaves out what an error quotes, also in its cause and its stack', async () => {
     const { database } = await usual();
     const failure = (text, values) => database.query(text, values).catch((error) => error);

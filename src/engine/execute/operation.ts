@@ -28,6 +28,8 @@ export interface OperationObserver {
   readonly onBatch?: (size: number) => void;
   /** Told of each error that the response masks. */
   readonly onError?: (error: unknown) => void;
+  /** Told the cause of each `UNAVAILABLE`, which the response keeps to itself. */
+  readonly onUnavailable?: (cause: unknown) => void;
 }
 
 /**

@@ -38,6 +38,7 @@ export function presentError(
   const cause = causeOf(error);
   const known = explain(cause);
   if (!known) observer.onError?.(cause);
+  else if (known.extensions.code === 'UNAVAILABLE') observer.onUnavailable?.(cause);
   const { requestId } = observer;
   const { message, extensions } = known ?? {
     message: `Something went wrong${requestId ? ` in request ${requestId}` : ''}.`,

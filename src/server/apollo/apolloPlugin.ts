@@ -12,7 +12,7 @@ export interface ApolloPluginOptions<Context extends BaseContext> {
   readonly caller?: (context: Context) => Caller | undefined;
   /** Cancels a query, for instance when its client has gone. */
   readonly signal?: (context: Context) => AbortSignal | undefined;
-  /** Without an `onError`, masked errors go to Apollo's logger. */
+  /** Without an `onError`, masked errors and the causes of `UNAVAILABLE` go to Apollo's logger. */
   readonly observer?: (context: Context) => OperationObserver | undefined;
   /** The parsed JSON of Apollo's or Relay's manifest. When given, no other operation runs. */
   readonly allowList?: unknown;
@@ -30,16 +30,23 @@ export function apolloPlugin<Context extends BaseContext>(
   const documents = new DocumentCache(engine, allowList);
   return enginePlugin(engine, documents, ({ contextValue, document, request, logger }) => {
     const observer = options.observer?.(contextValue);
-    const logError = (error: unknown): void => {
-      logger.error(
-        JSON.stringify(describeError(error, { document, variables: request.variables })),
-      );
+    const describe = (error: unknown): string =>
+      JSON.stringify(describeError(error, { document, variables: request.variables }));
+    const logging: OperationObserver = {
+      onError: (error) => {
+        logger.error(describe(error));
+      },
+      onUnavailable: (cause) => {
+        logger.warn(describe(cause));
+      },
     };
     return {
       context: contextValue,
       caller: options.caller?.(contextValue),
       signal: options.signal?.(contextValue),
-      observer: observer?.onError ? observer : { ...observer, onError: logError },
+      observer: observer?.onError
+        ? observer
+        : { ...logging, ...observer, onError: logging.onError },
     };
   });
 }

@@ -6,7 +6,7 @@ import type {
   OperationRequest,
   OperationResponse,
 } from '../../engine/execute/operation.js';
-import { describeError } from './describeError.js';
+import { describeError, type ErrorDescription } from './describeError.js';
 import type { Metrics } from './metrics.js';
 
 /** A resolver that fails for one row tends to fail for all of them. */
@@ -29,6 +29,7 @@ export class OperationWatch implements OperationObserver {
   private slowest?: StatementReport;
   private errorsLogged = 0;
   private errorsSince = 0;
+  private outageLoggedAt = 0;
 
   constructor(
     private readonly instruments: Instruments,
@@ -57,16 +58,20 @@ export class OperationWatch implements OperationObserver {
     this.instruments.log.error(entry, 'operation failed');
   };
 
+  readonly onUnavailable = (cause: unknown): void => {
+    // A client that left has cancelled its own statement; nothing is wrong then.
+    if (this.request.signal?.aborted || Date.now() - this.outageLoggedAt < 1000) return;
+    this.outageLoggedAt = Date.now();
+    const entry = { ...this.names(), error: withoutStack(describeError(cause, this.request)) };
+    this.instruments.log.warn(entry, 'operation unavailable');
+  };
+
   end({ errors }: OperationResponse): void {
     const { log, metrics, slowOperationMs } = this.instruments;
     const { statements, slowest } = this;
     const durationMs = performance.now() - this.startedAt;
     metrics.countOperation(this.operation?.operation, durationMs, statements);
     const code = errors?.[0]?.extensions?.code;
-    // A client that left has cancelled its own statement; nothing is wrong then.
-    if (code === 'UNAVAILABLE' && !this.request.signal?.aborted) {
-      log.warn(this.names(), 'operation unavailable');
-    }
     const slow = slowOperationMs > 0 && durationMs >= slowOperationMs;
     if (!slow && !log.isLevelEnabled('debug')) return;
     const entry = { ...this.names(), durationMs: round(durationMs), statements, code };
@@ -82,6 +87,11 @@ export class OperationWatch implements OperationObserver {
       operation: this.operation?.name?.value.slice(0, MAX_LOGGED_NAME),
     };
   }
+}
+
+/** An outage fails every request, and where in the code it did so says nothing. */
+function withoutStack(error: ErrorDescription): ErrorDescription {
+  return { ...error, stack: undefined, cause: error.cause && withoutStack(error.cause) };
 }
 
 /** Values travel as parameters, so the text has none. */

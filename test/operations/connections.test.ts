@@ -109,6 +109,16 @@ describe('a pool', () => {
     expect(await service.data(NESTED)).toEqual(expected);
   });
 
+  test('gives up a connection that does not answer a ping', async () => {
+    const { engine, dataSource } = await start({ poolSize: 1 });
+    const [{ pid }] = await dataSource.query('SELECT pg_backend_pid() AS pid');
+    process.kill(pid, 'SIGSTOP');
+    cleanups.push(() => process.kill(pid, 'SIGCONT'));
+    await expect(engine.ping(50)).rejects.toThrow('cancelled after 50 ms');
+    expect(engine.poolUsage()).toMatchObject([{ open: 0 }]);
+    await engine.ping(30_000);
+  });
+
   test('replaces idle connections that PostgreSQL drops', async () => {
     const service = await startWithOrder();
     const expected = await service.data(NESTED);

@@ -6,7 +6,7 @@ import {
 } from 'graphql';
 import type { DataSource } from 'typeorm';
 import { Database, type DatabaseOptions, type PoolUsage } from '../../database/database.js';
-import type { StatementReport } from '../../database/unitOfWork.js';
+import { UnitOfWork, type StatementReport } from '../../database/unitOfWork.js';
 import { isAdmin } from '../caller.js';
 import { ServiceError } from '../errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits/limits.js';
@@ -43,8 +43,8 @@ export interface Engine {
   subscribe(
     request: OperationRequest,
   ): Promise<AsyncIterableIterator<OperationResponse> | OperationResponse>;
-  /** Rejects unless the primary database answers through the pool. */
-  ping(): Promise<void>;
+  /** Rejects unless the primary database answers within `timeoutMs` of lending a connection. */
+  ping(timeoutMs: number): Promise<void>;
   poolUsage(): PoolUsage[];
   close(): Promise<void>;
 }
@@ -109,8 +109,13 @@ export function createEngine(options: EngineOptions): Engine {
         return { errors: [presentError(error, request.observer)] };
       }
     },
-    async ping() {
-      await dataSource.query('SELECT 1');
+    async ping(timeoutMs) {
+      const work = new UnitOfWork(database, { mode: 'statement', statementTimeoutMs: timeoutMs });
+      try {
+        await work.query({ text: 'SELECT 1', values: [], path: 'ping', recurs: false });
+      } finally {
+        await work.end();
+      }
     },
     poolUsage: () => database.usage(),
     async close() {

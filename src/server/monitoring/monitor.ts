@@ -46,7 +46,7 @@ export class Monitor implements Instruments {
       limits: engine.limits,
       parse: (text) => engine.parse(text),
       validate: (document) => engine.validate(document),
-      ping: () => engine.ping(),
+      ping: (timeoutMs) => engine.ping(timeoutMs),
       poolUsage: () => engine.poolUsage(),
       close: () => engine.close(),
       subscribe: (request) =>

@@ -34,12 +34,12 @@ export function monitoringRoutes(app: FastifyInstance, parts: ServerParts): void
   });
 }
 
-/** Probes share the check that is under way, so a flood of them holds one connection at most. */
+/** Probes share the check that is under way, so a flood of them costs no more than one. */
 function readinessProbe({ engine, monitor }: ServerParts): () => Promise<boolean> {
   let pending: Promise<boolean> | undefined;
   const check = async (): Promise<boolean> => {
     try {
-      await engine.ping();
+      await engine.ping(READINESS_TIMEOUT_MS);
       return true;
     } catch (error) {
       monitor.log.warn({ error: describeError(error) }, 'not ready');

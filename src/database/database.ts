@@ -8,6 +8,8 @@ const REPLICA_PAUSE_MS = 5_000;
 /** How long a replica may take to say how far it is. */
 const REPLICA_ANSWER_MS = 2_000;
 
+const CLOSED = 'The service is shutting down.';
+
 export interface DatabaseOptions {
   /** Streaming replicas that take the queries. */
   readonly replicaUrls?: readonly string[];
@@ -36,11 +38,21 @@ export interface Lease {
   readonly replica?: Replica;
 }
 
+/** What `close` needs of a unit of work. */
+interface Borrower {
+  interrupt(reason: Error): void;
+  end(): Promise<void>;
+}
+
 /** The data source's pool, and a pool like it for each replica. */
 export class Database {
+  /** The units of work that hold a connection, or wait for one. */
+  readonly borrowers = new Set<Borrower>();
+
   private readonly primary: pg.Pool;
   private readonly replicas: readonly Replica[];
   private turn = 0;
+  private closed = false;
 
   constructor(
     readonly dataSource: DataSource,
@@ -112,12 +124,16 @@ export class Database {
     }));
   }
 
-  /** The data source stays open: it belongs to whoever made it. */
+  /** Undoes the work under way. The data source stays open: it belongs to whoever made it. */
   async close(): Promise<void> {
+    this.closed = true;
+    for (const work of this.borrowers) work.interrupt(new DatabaseUnavailableError(CLOSED));
+    await Promise.all([...this.borrowers].map((work) => work.end()));
     await Promise.all(this.replicas.map(({ pool }) => pool.end()));
   }
 
   private async connect(pool: pg.Pool): Promise<Connection> {
+    if (this.closed) throw new DatabaseUnavailableError(CLOSED);
     try {
       return Connection.of(await pool.connect(), this.options.preparedStatements === false);
     } catch (error) {

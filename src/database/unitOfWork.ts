@@ -118,7 +118,11 @@ export class UnitOfWork {
     this.ended = true;
     this.options.signal?.removeEventListener('abort', this.onAbort);
     const lease = this.lease ?? (await this.pendingLease?.catch(() => undefined));
-    if (!lease) return;
+    if (lease) await this.giveBack(lease);
+    this.database.borrowers.delete(this);
+  }
+
+  private async giveBack(lease: Lease): Promise<void> {
     const { mode } = this.options;
     if (this.running > 0 || (mode !== 'statement' && !this.committed)) {
       const text = mode === 'snapshot' ? 'COMMIT' : 'ROLLBACK';
@@ -153,6 +157,7 @@ export class UnitOfWork {
 
   private async begin(): Promise<Lease> {
     const { mode, replica } = this.options;
+    this.database.borrowers.add(this);
     const lease = await (replica && this.database.hasReplicas
       ? this.database.leaseReader(replica.after)
       : this.database.leasePrimary());

@@ -119,6 +119,18 @@ describe('a pool', () => {
     await engine.ping(30_000);
   });
 
+  test('is emptied when the engine closes, which undoes blocked and waiting writes', async () => {
+    const service = await startWithOrder({ poolSize: 1, limits: { statementTimeoutMs: 0 } });
+    const held = await lock(service, 'order_lines');
+    const writes = ['a', 'b'].map((note) => service.request(CREATE_ORDER, { variables: { note } }));
+    await held.untilWaitedFor();
+    await until(() => service.engine.poolUsage()[0].waiting === 1);
+    await service.engine.close();
+    expect((await Promise.all(writes)).map(codesOf)).toEqual([['UNAVAILABLE'], ['UNAVAILABLE']]);
+    await untilAtRest(service);
+    expect(await service.database.query('SELECT note FROM orders')).toEqual([{ note: 'first' }]);
+  });
+
   test('replaces idle connections that PostgreSQL drops', async () => {
     const service = await startWithOrder();
     const expected = await service.data(NESTED);

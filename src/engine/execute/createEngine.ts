@@ -46,6 +46,7 @@ export interface Engine {
   /** Rejects unless the primary database answers within `timeoutMs` of lending a connection. */
   ping(timeoutMs: number): Promise<void>;
   poolUsage(): PoolUsage[];
+  /** Ends the subscriptions, and cancels and undoes the operations under way. */
   close(): Promise<void>;
 }
 

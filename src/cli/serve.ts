@@ -37,6 +37,7 @@ export async function serve(): Promise<void> {
       rateLimit: settings.RATE_LIMIT,
       maxBodyBytes: settings.MAX_BODY_BYTES,
       maxMessageBytes: settings.MAX_MESSAGE_BYTES,
+      maxSockets: settings.MAX_SOCKETS,
       maxSocketOperations: settings.MAX_SOCKET_OPERATIONS,
       publicMetrics: settings.PUBLIC_METRICS,
       logLevel: settings.LOG_LEVEL,

@@ -13,6 +13,8 @@ export interface ServerSettings {
   readonly maxBodyBytes: number;
   /** The size of one message from a WebSocket client. */
   readonly maxMessageBytes: number;
+  /** WebSockets open at once. */
+  readonly maxSockets: number;
   /** Subscriptions and other operations under way on one WebSocket. */
   readonly maxSocketOperations: number;
   /** The parsed JSON of Apollo's or Relay's manifest. When given, no other operation runs. */
@@ -37,6 +39,7 @@ const DEFAULT_SETTINGS: ServerSettings = {
   trustedProxies: [],
   maxBodyBytes: 10_000_000,
   maxMessageBytes: 1_000_000,
+  maxSockets: 10_000,
   maxSocketOperations: 100,
   allowList: undefined,
   examples: [],

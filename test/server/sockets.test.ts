@@ -58,6 +58,18 @@ describe('a socket', () => {
     expect(await viewer({})).toBeNull();
   });
 
+  test('past the limit is closed with 1013, until another has left', async () => {
+    const service = await start({ maxSockets: 1 });
+    const first = await openSocket(service);
+    expect(await (await openSocket(service)).closed()).toEqual({
+      code: 1013,
+      reason: 'The limit on open sockets is 1.',
+    });
+    first.socket.close();
+    await until(async () => (await metric(service, 'nplusnone_sockets')) === 0);
+    expect((await openSocket(service)).messages).toEqual([{ type: 'connection_ack' }]);
+  });
+
   test('is closed with 4403 for a bad token', async () => {
     const service = await usual();
     for (const authorization of ['Bearer bad', '', { token: 1 }]) {

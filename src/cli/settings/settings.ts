@@ -49,6 +49,7 @@ export const settingsSchema = z.object({
   CONNECTION_TIMEOUT_MS: positive.default(5_000),
   MAX_BODY_BYTES: positive.optional(),
   MAX_MESSAGE_BYTES: positive.optional(),
+  MAX_SOCKETS: positive.optional(),
   MAX_SOCKET_OPERATIONS: positive.optional(),
   RATE_LIMIT: zeroOrMore.optional(),
 

@@ -6,7 +6,7 @@ import { identityOf } from '../http/admitRequest.js';
 import type { ServerParts } from '../serverParts.js';
 import { pacedSocket } from './pacedSocket.js';
 import { socketProtocol } from './socketProtocol.js';
-import { SocketSession } from './socketSession.js';
+import { SocketSession, TRY_AGAIN_LATER } from './socketSession.js';
 
 /** Prepares `app` for WebSockets, and returns the handler that serves GraphQL on one. */
 export async function acceptSockets(
@@ -39,6 +39,11 @@ export async function acceptSockets(
 
   return (socket, request) => {
     const { ip, id: requestId } = request;
+    if (sessions.size >= settings.maxSockets) {
+      monitor.log.debug({ requestId, code: 'LIMIT_EXCEEDED' }, 'request refused');
+      socket.close(TRY_AGAIN_LATER, `The limit on open sockets is ${settings.maxSockets}.`);
+      return;
+    }
     const session = new SocketSession(parts, socket, { ip, requestId }, identityOf(request));
     const fail = (error: unknown): void => {
       monitor.mask(error, requestId);

@@ -6,7 +6,7 @@ import type { Identity } from '../tokens/tokenVerifier.js';
 import { SocketOperations, type Outcome, type Peer } from './socketOperations.js';
 
 const GOING_AWAY = 1001;
-const TRY_AGAIN_LATER = 1013;
+export const TRY_AGAIN_LATER = 1013;
 
 /** Node.js runs a timer of more than this at once. */
 const MAX_DELAY_MS = 2 ** 31 - 1;

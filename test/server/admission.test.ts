@@ -93,6 +93,8 @@ describe('a token', () => {
     const service = await start({ tokens: { jwksUrl } });
     const token = await sign({}, { alg: 'ES256', kid: 'one' }, privateKey);
 
+    // Stops the clock, so that the failure is remembered however slow the machine is.
+    advanceClock(0);
     const outage = await withToken(service, token);
     expect([outage.status, codesOf(await bodyOf(outage))]).toEqual([503, ['UNAVAILABLE']]);
     const socket = await openSocket(service, { authorization: `Bearer ${token}` });
@@ -100,6 +102,9 @@ describe('a token', () => {
 
     providerStatus = 200;
     const status = async (candidate) => (await withToken(service, await candidate)).status;
+    expect(await status(token)).toBe(503);
+    expect(service.logs.map(({ msg }) => msg)).toEqual(['cannot read the keys of tokens']);
+    advanceClock(5_000);
     expect(await status(token)).toBe(200);
     expect(await status(sign({}, { alg: 'ES256', kid: 'two' }, privateKey))).toBe(401);
     expect(await status(sign({}, { alg: 'HS256', kid: 'one' }))).toBe(401);

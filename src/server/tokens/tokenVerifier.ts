@@ -1,5 +1,6 @@
 import {
   createRemoteJWKSet,
+  customFetch,
   errors,
   jwtVerify,
   type JWTPayload,
@@ -20,6 +21,9 @@ const PUBLIC_KEY_ALGORITHMS = [
 /** A verified token is checked again after this long, so that a withdrawn key stops working. */
 const REMEMBER_MS = 60_000;
 const REMEMBERED_CHARACTERS = 4_000_000;
+
+/** How long a provider whose keys could not be read is left alone. */
+const KEYS_PAUSE_MS = 5_000;
 
 const BEARER = /^Bearer +(\S+)$/i;
 
@@ -89,7 +93,15 @@ function secretKey(secret: string | undefined): JWTVerifyGetKey {
 }
 
 function publishedKeys(url: string, onFailure: (error: unknown) => void): JWTVerifyGetKey {
-  const keys = createRemoteJWKSet(new URL(url));
+  let pausedUntil = 0;
+  const isPaused = (): boolean => Date.now() < pausedUntil;
+  // Only fetching pauses, so the keys that are already known keep working.
+  const keys = createRemoteJWKSet(new URL(url), {
+    [customFetch]: (...request) =>
+      isPaused()
+        ? Promise.reject(new Error('The keys could not be read a moment ago.'))
+        : fetch(...request),
+  });
   return async (header, token) => {
     try {
       return await keys(header, token);
@@ -100,7 +112,10 @@ function publishedKeys(url: string, onFailure: (error: unknown) => void): JWTVer
       ) {
         throw unauthenticated('The token does not name one of the published keys.');
       }
-      onFailure(error);
+      if (!isPaused()) {
+        pausedUntil = Date.now() + KEYS_PAUSE_MS;
+        onFailure(error);
+      }
       throw new ServiceError('UNAVAILABLE', 'The keys that check tokens cannot be read just now.');
     }
   };

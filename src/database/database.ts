@@ -77,11 +77,11 @@ export class Database {
     return { connection: await this.connect(this.primary) };
   }
 
-  /** The next live replica that has replayed the log up to `position`, or else the primary. */
+  /** The next live, free replica that has replayed the log up to `position`, or else the primary. */
   async leaseReader(position: string | undefined): Promise<Lease> {
     const start = this.turn++ % this.replicas.length;
     for (const replica of [...this.replicas.slice(start), ...this.replicas.slice(0, start)]) {
-      if (replica.pausedUntil > Date.now()) continue;
+      if (replica.pausedUntil > Date.now() || isBusy(replica.pool)) continue;
       let connection: Connection | undefined;
       try {
         connection = await this.connect(replica.pool);
@@ -140,6 +140,11 @@ export class Database {
       throw new DatabaseUnavailableError('No database connection is available.', { cause: error });
     }
   }
+}
+
+/** Whether one more borrower would have to wait. Even an idle connection is lent through the queue. */
+function isBusy({ options, totalCount, idleCount, waitingCount }: pg.Pool): boolean {
+  return totalCount - idleCount + waitingCount >= options.max;
 }
 
 async function hasReplayed(connection: Connection, position: string): Promise<boolean> {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import pg from 'pg';
 import { createDataSource } from '../../ormconfig.js';
+import { Database } from '../../src/database/database.js';
 import { migrate } from '../../src/database/migrate.js';
 import { domains } from '../../src/domains/index.js';
 import { openEmbedded, postgresPid, temporaryFolder } from '../support/cli.js';
@@ -270,6 +271,17 @@ describe('a streaming replica', () => {
     await service.data(createTag('later'));
     expect(await findTag(service, 'fresh', token)).toBe('fresh');
     expect(await findTag(service, 'later', token)).toBeUndefined();
+  });
+
+  test('that is busy is passed over, and used again as soon as it is free', async () => {
+    const { dataSource } = await start({ database: primary, poolSize: 1 });
+    const database = new Database(dataSource, { replicaUrls: [replica.url] });
+    cleanups.push(() => database.close());
+    for (let turn = 0; turn < 2; turn++) {
+      const leases = await Promise.all([database.leaseReader(), database.leaseReader()]);
+      for (const { connection } of leases) connection.release();
+      expect(leases.map((lease) => lease.replica !== undefined)).toEqual([true, false]);
+    }
   });
 
   test('is not put out of use by a garbled token', async () => {

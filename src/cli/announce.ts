@@ -1,10 +1,9 @@
 import { resolve } from 'node:path';
+import { isLoopback } from '../server/isLoopback.js';
 import { signToken } from '../server/tokens/signToken.js';
 import type { TokenOptions } from '../server/tokens/tokenOptions.js';
 import type { Settings } from './settings/settings.js';
 import { generatesSecret } from './settings/tokenOptionsOf.js';
-
-const LOOPBACK_HOST = /^(localhost|::1|127(\.\d+){3})$/;
 
 /** What RFC 7518 asks of a key for HS256. */
 const SECRET_BYTES = 32;
@@ -27,7 +26,7 @@ export async function announce({ origin, settings, tokens, filled }: Announcemen
   }
 
   // A token for the operator's own secret, or for a reachable server, must not land in a log.
-  const local = secret && generatesSecret(settings) && LOOPBACK_HOST.test(settings.HOST);
+  const local = secret && generatesSecret(settings) && isLoopback(settings.HOST);
   const admin = { username: 'admin', roles: ['admin'] };
   const fragment = local ? `#token=${await signToken(admin, { ...tokens, secret })}` : '';
   const data = `${resolve(settings.DATA_DIR)}${filled ? ' (new, with demo data)' : ''}`;

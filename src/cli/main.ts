@@ -64,7 +64,7 @@ program
   .description('print a bearer token')
   .requiredOption('--user <name>', 'the username that it stands for')
   .option('--admin', 'give it the admin role')
-  .option('--expires-in <duration>', 'how long it lasts, such as 15m, 12h or 30d', '1d')
+  .option('--expires-in <duration>', 'how long it lasts, such as 15m, 12h or 30d, if not a day')
   .action(async (flags: TokenFlags) => (await import('./token.js')).token(flags));
 
 program

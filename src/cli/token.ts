@@ -8,11 +8,11 @@ const SECONDS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3_600, d: 86
 export interface TokenFlags {
   readonly user: string;
   readonly admin?: boolean;
-  readonly expiresIn: string;
+  readonly expiresIn?: string;
 }
 
 export async function token({ user, admin, expiresIn }: TokenFlags): Promise<void> {
-  const lifetimeSeconds = secondsOf(expiresIn);
+  const lifetimeSeconds = expiresIn === undefined ? undefined : secondsOf(expiresIn);
   const { secret, jwksUrl, issuer, audience } = await tokenOptionsOf(readSettings());
   if (!secret) {
     throw new SetupError(

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, jest, test } from '@jest/globals';
 import { decodeJwt } from 'jose';
+import { announce } from '../../src/cli/announce.js';
 import { readSettings, settingsSchema } from '../../src/cli/settings/settings.js';
 import { examples } from '../../src/domains/examples.js';
 import {
@@ -74,6 +75,22 @@ describe('settings', () => {
       Object.keys(settingsSchema.shape).sort(),
     );
   });
+});
+
+test.each([
+  ['127.0.0.1', true],
+  ['localhost', true],
+  ['::1', true],
+  ['0.0.0.0', false],
+  ['::', false],
+  ['192.0.2.1', false],
+  ['127.0.0.1.example', false],
+])("the link to GraphiQL on HOST %s has an admin's token: %s", async (HOST, expected) => {
+  const lines = [];
+  const log = jest.spyOn(console, 'log').mockImplementation((line) => lines.push(line));
+  const start = { settings: readSettings({ HOST }), tokens: { secret: 'x'.repeat(32) } };
+  await announce({ ...start, origin: '', filled: false }).finally(() => log.mockRestore());
+  expect(lines).toEqual([expect.stringMatching(expected ? /graphiql#token=\S+$/ : /graphiql$/)]);
 });
 
 describe('with the embedded database', () => {

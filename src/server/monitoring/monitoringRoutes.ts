@@ -1,10 +1,10 @@
 import type { AddressInfo } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import ipaddr from 'ipaddr.js';
 import { isAdmin } from '../../engine/caller.js';
 import { ServiceError } from '../../engine/errors.js';
 import { admitRequest, identityOf } from '../http/admitRequest.js';
+import { isLoopback } from '../isLoopback.js';
 import type { ServerParts } from '../serverParts.js';
 import { describeError } from './describeError.js';
 
@@ -57,14 +57,11 @@ function readinessProbe({ engine, monitor }: ServerParts): () => Promise<boolean
 
 /** The peer's address proves nothing: a proxy on this host connects from loopback too. */
 function isLocal({ server, headers }: FastifyRequest): boolean {
-  const addresses = server.addresses();
+  // A Unix socket is listed as its path.
+  const addresses: (AddressInfo | string)[] = server.addresses();
   return (
     addresses.length > 0 &&
-    addresses.every(isLoopback) &&
+    addresses.every((bound) => typeof bound === 'object' && isLoopback(bound.address)) &&
     PROXY_HEADERS.every((name) => headers[name] === undefined)
   );
-}
-
-function isLoopback(bound: AddressInfo | string): boolean {
-  return typeof bound === 'object' && ipaddr.process(bound.address).range() === 'loopback';
 }

@@ -6,7 +6,8 @@ import { AllowList } from '../server/operations/allowList.js';
 import { createServer, type Server } from '../server/createServer.js';
 import { announce } from './announce.js';
 import { fillIfNew } from './fillIfNew.js';
-import { limitsOf } from './settings/limitsOf.js';
+import { engineOptionsOf } from './settings/engineOptionsOf.js';
+import { serverOptionsOf } from './settings/serverOptionsOf.js';
 import { readSettings, type Settings } from './settings/settings.js';
 import { tokenOptionsOf } from './settings/tokenOptionsOf.js';
 import { withDatabase } from './withDatabase.js';
@@ -19,31 +20,8 @@ export async function serve(): Promise<void> {
   await withDatabase(settings, async ({ dataSource, embedded, untilStopped }) => {
     if (!settings.DEMO_DATA) await embedded?.markUsed();
     const filled = embedded ? await fillIfNew(embedded, dataSource) : false;
-    const engine = createEngine({
-      dataSource,
-      domains,
-      limits: limitsOf(settings),
-      replicaUrls: settings.DATABASE_REPLICA_URLS,
-      preparedStatements: settings.PREPARED_STATEMENTS,
-      listenUrl: settings.DATABASE_LISTEN_URL,
-    });
-    const server = await createServer({
-      engine,
-      tokens,
-      examples,
-      corsOrigins: settings.CORS_ORIGINS,
-      trustedProxies: settings.TRUSTED_PROXIES,
-      allowList: settings.ALLOW_LIST,
-      rateLimit: settings.RATE_LIMIT,
-      maxBodyBytes: settings.MAX_BODY_BYTES,
-      maxMessageBytes: settings.MAX_MESSAGE_BYTES,
-      maxSockets: settings.MAX_SOCKETS,
-      maxSocketOperations: settings.MAX_SOCKET_OPERATIONS,
-      publicMetrics: settings.PUBLIC_METRICS,
-      logLevel: settings.LOG_LEVEL,
-      slowOperationMs: settings.SLOW_OPERATION_MS,
-      drainTimeoutMs: settings.DRAIN_TIMEOUT_MS,
-    });
+    const engine = createEngine({ dataSource, domains, ...engineOptionsOf(settings) });
+    const server = await createServer({ engine, tokens, examples, ...serverOptionsOf(settings) });
     try {
       const stopped = untilStopped();
       await announce({ origin: await listen(server, settings), settings, tokens, filled });

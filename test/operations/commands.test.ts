@@ -4,8 +4,13 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, jest, test } from '@jest/globals';
 import { decodeJwt } from 'jose';
 import { announce } from '../../src/cli/announce.js';
+import { engineOptionsOf } from '../../src/cli/settings/engineOptionsOf.js';
+import { serverOptionsOf } from '../../src/cli/settings/serverOptionsOf.js';
 import { readSettings, settingsSchema } from '../../src/cli/settings/settings.js';
+import { tokenOptionsOf } from '../../src/cli/settings/tokenOptionsOf.js';
 import { examples } from '../../src/domains/examples.js';
+import { DEFAULT_LIMITS } from '../../src/engine/limits/limits.js';
+import { withDefaults } from '../../src/server/serverSettings.js';
 import {
   CLI,
   embeddedUrl,
@@ -67,6 +72,28 @@ describe('settings', () => {
 
   test('that are empty count as not set', () => {
     expect(readSettings({ PORT: '', DATABASE_URL: '' })).toEqual(readSettings({}));
+  });
+
+  test('each reach the option of their name in the server or the engine', async () => {
+    const usedByTheCommand =
+      /^(PORT|HOST|DATABASE_URL|DATA_DIR|DEMO_DATA|POOL_SIZE|CONNECTION_TIMEOUT_MS)$/;
+    const names = Object.keys(settingsSchema.shape);
+    // Each value is its setting's name, so two that are swapped show.
+    const settings = Object.fromEntries(names.map((name) => [name, name]));
+    const { limits, ...database } = engineOptionsOf(settings);
+    const server = serverOptionsOf(settings);
+    const optionOf = (name) =>
+      name
+        .replace(/^(DATABASE|JWT)_/, '')
+        .toLowerCase()
+        .replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+    expect({ ...limits, ...database, ...server, ...(await tokenOptionsOf(settings)) }).toEqual(
+      Object.fromEntries(
+        names.filter((name) => !usedByTheCommand.test(name)).map((name) => [optionOf(name), name]),
+      ),
+    );
+    expect(Object.keys(limits).sort()).toEqual(Object.keys(DEFAULT_LIMITS).sort());
+    expect(Object.keys(withDefaults({}))).toEqual(expect.arrayContaining(Object.keys(server)));
   });
 
   test('are all in the manual', () => {

@@ -1,7 +1,17 @@
+import type { EngineOptions } from '../../engine/execute/createEngine.js';
 import { DEFAULT_LIMITS, type Limits } from '../../engine/limits/limits.js';
 import type { Settings } from './settings.js';
 
-export function limitsOf(settings: Settings): Limits {
+export function engineOptionsOf(settings: Settings): Omit<EngineOptions, 'dataSource' | 'domains'> {
+  return {
+    limits: limitsOf(settings),
+    replicaUrls: settings.DATABASE_REPLICA_URLS,
+    preparedStatements: settings.PREPARED_STATEMENTS,
+    listenUrl: settings.DATABASE_LISTEN_URL,
+  };
+}
+
+function limitsOf(settings: Settings): Limits {
   return {
     defaultPageSize:
       settings.DEFAULT_PAGE_SIZE ??

@@ -39,6 +39,22 @@ describe('GraphQL over HTTP', () => {
     expect((await service.post(query)).status).toBe(200);
   });
 
+  test.each([
+    ['{ "__proto__": {} }', 'may not have the key "__proto__"'],
+    ['{ "constructor": { "prototype": {} } }', '"prototype" in "constructor"'],
+    ['{ "__proto__": }', 'not valid JSON'],
+  ])('refuses the variables %s with the cause', async (variables, cause) => {
+    const response = await fetch((await usual()).url, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: `{ "query": "{ __typename }", "variables": ${variables} }`,
+    });
+    expect([response.status, (await bodyOf(response)).errors]).toEqual([
+      400,
+      [{ message: expect.stringContaining(cause), extensions: { code: 'BAD_REQUEST' } }],
+    ]);
+  });
+
   test('stores nothing for a client that could not read the answer', async () => {
     const service = await usual();
     const options = { variables: { name: 'unread' }, headers: { accept: 'text/csv' } };

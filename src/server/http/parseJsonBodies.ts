@@ -11,6 +11,7 @@ const MAX_DISTINCT_NAMES = 10_000;
  */
 export function parseJsonBodies(app: FastifyInstance, limits: Limits): void {
   const parse = app.getDefaultJsonParser('error', 'error');
+  const parseAnyKeys = app.getDefaultJsonParser('ignore', 'ignore');
   // Twice the limit on variables leaves those that are merely too many to the engine's message.
   const maxValues = 2 * limits.maxVariableValues;
   app.addContentTypeParser<string>(
@@ -19,9 +20,24 @@ export function parseJsonBodies(app: FastifyInstance, limits: Limits): void {
     (request, body, done) => {
       const refusal = body.length > CHECK_FROM_LENGTH ? scan(body, maxValues) : undefined;
       if (refusal) done(refusal);
-      else void parse(request, body, done);
+      else {
+        void parse(request, body, (error, value: unknown) => {
+          if (!error) done(null, value);
+          // Fastify calls a body with such a key invalid JSON.
+          else
+            void parseAnyKeys(request, body, (syntaxError) => {
+              done(syntaxError ?? forbiddenKey());
+            });
+        });
+      }
     },
   );
+}
+
+function forbiddenKey(): Error {
+  const message =
+    'A request body may not have the key "__proto__", or "prototype" in "constructor".';
+  return Object.assign(new Error(message), { statusCode: 400 });
 }
 
 /** Each value follows a comma or an opening bracket, and each name precedes a colon. */

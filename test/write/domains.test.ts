@@ -45,6 +45,20 @@ describe('an order', () => {
     });
   });
 
+  test("does not pass a line's terms to the product that an upsert puts in its place", async () => {
+    const order = minimal.Order();
+    const totalWith = async (...lines) => {
+      await upsert('Order', [{ ...order, lines }]);
+      return (await run(`{ order(number: "${order.number}") { total } }`)).total;
+    };
+    expect(await totalWith(line('P1', 1, { unitPrice: '2', discount: '0.5' }), line('P3'))).toBe(
+      '11',
+    );
+    expect(await totalWith(line('P1', 3))).toBe('3');
+    expect(await totalWith(line('P3'))).toBe('10');
+    expect(await totalWith(line('P2', 1, { unitPrice: '10' }))).toBe('10');
+  });
+
   test('keeps its lines once shipped, but takes them back unchanged', async () => {
     const { id } = await create('Order', { status: 'SHIPPED', lines: [line()] });
     for (const lines of [

@@ -24,11 +24,12 @@ function revise(row, edit) {
   if (!same(before, row)) row.version += 1;
 }
 
-function editLine(line, { position, product, quantity }) {
+function editLine(line, { position, product, quantity }, reprice) {
   refuseIf(quantity < 1, 'quantity');
   refuseIf(product && !(product.sku in PRICES), 'product');
   revise(line, () => {
     line.position = position ?? line.position;
+    if (reprice && product.sku !== line.product.sku) line.unitPrice = PRICES[product.sku];
     line.product = product ?? line.product;
     line.quantity = quantity ?? line.quantity;
   });
@@ -43,7 +44,11 @@ function addLines(order, inputs, last) {
   }
 }
 
-function editLines(order, { create = [], update = [], delete: deleted = [], set }) {
+function editLines(
+  order,
+  { create = [], update = [], delete: deleted = [], set },
+  reprice = false,
+) {
   const stored = [...order.lines];
   const named = new Set();
   const take = (line) => {
@@ -70,7 +75,7 @@ function editLines(order, { create = [], update = [], delete: deleted = [], set 
   const last = Math.max(0, ...given, ...stored.map(({ position }) => position));
 
   order.lines = stored.filter((line) => !gone.includes(line));
-  for (const [line, patch] of edits) editLine(line, patch);
+  for (const [line, patch] of edits) editLine(line, patch, reprice);
   addLines(order, additions, last);
   refuseIf(new Set(order.lines.map((line) => line.position)).size < order.lines.length, 'position');
   order.lines.sort(byPosition);
@@ -86,7 +91,9 @@ function editOrder(order, { status, note, shippingAddress, lines }) {
   }
   if (!Array.isArray(lines)) return lines && editLines(order, lines);
   let next = Math.max(0, ...lines.map(({ position = 0 }) => position));
-  editLines(order, { set: lines.map((line) => ({ ...line, position: line.position ?? ++next })) });
+  const set = lines.map((line) => ({ ...line, position: line.position ?? ++next }));
+  // Only an upsert gives a plain list to lines that exist.
+  editLines(order, { set }, true);
 }
 
 function insertOrder({ orders }, input) {

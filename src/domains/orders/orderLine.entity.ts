@@ -71,13 +71,13 @@ function listPrice(line: Row): Sql {
   return line.select('product', (product) => product.value('price'));
 }
 
-/** A customer who swaps the product must not keep the terms of the old one. */
+/** One product's terms must not pass to another, by a customer's swap or by a match of positions. */
 function resetOnSwap(
   field: string,
   value: Sql,
   { old, row, caller, history }: Update,
 ): Sql | undefined {
-  if (history || isAdmin(caller)) return undefined;
+  if (isAdmin(caller) && !history) return undefined;
   return sql`CASE WHEN ${row.value('product')} = ${old.value('product')}
     THEN ${old.value(field)} ELSE ${value} END`;
 }

@@ -121,5 +121,10 @@ test("a customer who swaps a product keeps neither the old one's price nor its d
   expect(await edit('quantity: 2, product: { sku: "ink" }')).toEqual([
     { unitPrice: '1', discount: '0.5' },
   ]);
-  expect(await edit('product: { sku: "pen" }')).toEqual([{ unitPrice: '2', discount: '0' }]);
+  expect(await edit('product: { sku: "pen" }, discount: 0.5')).toEqual([
+    { unitPrice: '2', discount: '0' },
+  ]);
+  expect(await edit('product: { sku: "ink" }, unitPrice: 2')).toEqual([
+    { unitPrice: '30', discount: '0' },
+  ]);
 });

@@ -30,6 +30,15 @@ describe('an order', () => {
     expect(shipped).toEqual({ placedAt: placed.placedAt, shippedAt: TIME });
   });
 
+  test.each(['u1', 'admin'])('is stamped when %s sends its empty times back', async (as) => {
+    const { id } = await create('Order');
+    const form = { status: 'PLACED', placedAt: null, shippedAt: null };
+    expect(await update('Order', id, form, 'placedAt shippedAt', { as })).toEqual({
+      placedAt: TIME,
+      shippedAt: null,
+    });
+  });
+
   test('gets missing times from create, and none from upsert', async () => {
     expect(await create('Order', { status: 'SHIPPED' }, 'placedAt shippedAt')).toEqual({
       placedAt: TIME,

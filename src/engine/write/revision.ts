@@ -10,6 +10,8 @@ import type { Writing } from './writing.js';
 export class Revision {
   /** The patched row, with what `onUpdate` makes of the fields that the patch leaves out. */
   readonly next: Row;
+  /** What the patch gives. A protected field that is only sent back still follows `onUpdate`. */
+  readonly values: Map<Attribute, Given>;
 
   private readonly patched: Row;
   private readonly followers = new Map<Attribute, Sql>();
@@ -17,14 +19,20 @@ export class Revision {
   constructor(
     private readonly writing: Writing,
     readonly old: Row,
-    readonly values: ReadonlyMap<Attribute, Given>,
+    patch: ReadonlyMap<Attribute, Given>,
   ) {
     const { caller, history } = writing;
     this.patched = new Row(old.entity);
     this.next = new Row(old.entity);
+    this.values = new Map(patch);
     for (const attribute of attributes(old.entity)) {
       const value = attribute.options.onUpdate?.({ old, row: this.patched, caller, history });
-      if (value) this.followers.set(attribute, value);
+      if (!value) continue;
+      this.followers.set(attribute, value);
+      const input = patch.get(attribute);
+      if (input && attribute.options.protected && !history) {
+        this.values.set(attribute, { ...input, given: alters(old, attribute, input) });
+      }
     }
   }
 
@@ -68,9 +76,9 @@ export class Revision {
 
 /** Whether the row differs from what it is given. */
 export function differs(old: Row, values: ReadonlyMap<Attribute, Given>): Sql {
-  return or(
-    [...values].map(([{ column }, { given, value }]) =>
-      and([given, sql`${old.alias.column(column.name)} IS DISTINCT FROM ${value}`]),
-    ),
-  );
+  return or([...values].map(([attribute, input]) => alters(old, attribute, input)));
+}
+
+function alters(old: Row, { column }: Attribute, { given, value }: Given): Sql {
+  return and([given, sql`${old.alias.column(column.name)} IS DISTINCT FROM ${value}`]);
 }

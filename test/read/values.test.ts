@@ -1,4 +1,5 @@
-import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
+import { ReadRepository } from '../../src/engine/read/repository.js';
 import { serveCli } from '../support/cli.js';
 import { createTestDatabase } from '../support/database.js';
 import { startService } from '../support/service.js';
@@ -131,6 +132,15 @@ describe('a faulty argument', () => {
     ['orderBy: [{ note: ASC, status: ASC }]', 'orderBy[0]: Give one field in each object'],
   ])('such as %s says what to do', async (args, message) => {
     expect((await refusal(`{ orders(${args}) { totalCount } }`)).message).toContain(message);
+  });
+
+  test('leaves nothing behind in the plan that it fails', async () => {
+    const findBy = jest.spyOn(ReadRepository.prototype, 'findBy');
+    await refusal(`{ viewer {
+      posts { nodes { answers { nodes { id } } } } answers(first: -1) { totalCount } } }`);
+    const [{ planning }] = findBy.mock.contexts;
+    findBy.mockRestore();
+    expect(planning.inputs).toEqual([]);
   });
 
   test('includes a cursor that is garbled, or of another type or order', async () => {

@@ -63,12 +63,17 @@ export class ReadRepository {
   private checked<Planned extends Query>(plan: () => Planned): Planned {
     const { inputs } = this.planning;
     const first = inputs.length;
-    const query = plan();
-    const values = join([query.sql, ...inputs.splice(first)]).deferredValues();
-    const check = new Deferred((bindings) => {
-      for (const value of values) bindings.resolve(value);
-    });
-    return values.length > 0 ? { ...query, check } : query;
+    try {
+      const query = plan();
+      const values = join([query.sql, ...inputs.slice(first)]).deferredValues();
+      const check = new Deferred((bindings) => {
+        for (const value of values) bindings.resolve(value);
+      });
+      return values.length > 0 ? { ...query, check } : query;
+    } finally {
+      // A cached plan outlives a failure, and plans a resolver's rows again at the next request.
+      inputs.length = first;
+    }
   }
 
   private page(selected: Selected, all: Related, parent?: Parent): Plan {

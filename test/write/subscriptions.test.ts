@@ -115,6 +115,15 @@ describe('an event', () => {
 });
 
 describe('a subscriber', () => {
+  test('is refused at once for a faulty variable in the selection', async () => {
+    const document = far.engine.parse(
+      'subscription ($c: String) { postChanged { node { answers(after: $c) { nodes { id } } } } }',
+    );
+    expect(await far.engine.subscribe({ document, variables: { c: 'garbled' } })).toMatchObject({
+      errors: [{ extensions: { code: 'BAD_USER_INPUT', issues: [{ path: ['after'] }] } }],
+    });
+  });
+
   test('hears only of rows that they can see, or could until they were deleted', async () => {
     const [first, second] = [await subscribe(ORDERS, 'u1'), await subscribe(ORDERS, 'u2')];
     const own = await create('Order');

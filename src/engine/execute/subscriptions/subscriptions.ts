@@ -40,7 +40,10 @@ export class Subscriptions {
 
   async open(prepared: PreparedRequest): Promise<Subscriber> {
     const plan = planChanges(this.api, prepared.plan);
-    const only = new Bindings(undefined, prepared.variables).resolve(plan.only);
+    const bindings = new Bindings(prepared.request.caller, prepared.variables);
+    const only = bindings.resolve(plan.only);
+    // A faulty variable is refused now, and not by the first event's load.
+    for (const { node } of plan.fields) bindings.resolve(node?.check);
     const topic = topicOf(plan.entity.name, only?.toString());
     const key = feedKey(prepared);
     const feeds = this.topics.get(topic) ?? new Map<string, Feed>();

@@ -134,6 +134,13 @@ describe('a faulty argument', () => {
     expect((await refusal(`{ orders(${args}) { totalCount } }`)).message).toContain(message);
   });
 
+  test('is named by its argument, whatever its variable is called', async () => {
+    const query = `query ($w: CourseWhere!) { ...Courses }
+      fragment Courses on Query { courses(where: { or: [{}, $w] }) { totalCount } }`;
+    const error = await refusal(query, { w: { capacity: { lt: 'many' } } });
+    expect(pathOf(error)).toEqual(['where', 'or', 1, 'capacity', 'lt']);
+  });
+
   test('leaves nothing behind in the plan that it fails', async () => {
     const findBy = jest.spyOn(ReadRepository.prototype, 'findBy');
     await refusal(`{ viewer {

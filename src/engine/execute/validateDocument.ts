@@ -10,6 +10,7 @@ import {
 } from 'graphql';
 import { badInput, type InputPath } from '../errors.js';
 import { limitExceeded } from '../limits/limits.js';
+import { argumentPath } from './argumentPath.js';
 
 /** graphql-js compares like fields in pairs. Past this many it gives up, with this message. */
 const MAX_COMPARISONS = 500_000;
@@ -45,12 +46,7 @@ function valuePaths(document: DocumentNode, wanted: ReadonlySet<ASTNode>): Map<A
   visit(document, {
     enter(node, _key, parent, keys, ancestors) {
       if (!wanted.has(node) || !isValueNode(node) || node.kind === Kind.VARIABLE) return;
-      const steps = [...ancestors, parent].flatMap((ancestor, depth): InputPath => {
-        if (keys[depth - 1] === 'values') return [keys[depth] ?? 0];
-        const { kind, name } = ancestor as { kind?: Kind; name?: { value: string } };
-        return name && (kind === Kind.ARGUMENT || kind === Kind.OBJECT_FIELD) ? [name.value] : [];
-      });
-      paths.set(node, steps);
+      paths.set(node, argumentPath(parent, keys, ancestors));
     },
   });
   return paths;

@@ -7,11 +7,13 @@ import {
   isInputObjectType,
   isListType,
   isScalarType,
+  visit,
   type GraphQLInputType,
 } from 'graphql';
 import { Deferred } from '../bindings.js';
 import { ServiceError, type InputPath, type Issue } from '../errors.js';
 import type { Operation } from './analyseOperation.js';
+import { argumentPath } from './argumentPath.js';
 
 export type Variables = Readonly<Record<string, unknown>>;
 
@@ -38,10 +40,15 @@ export function coerceVariables(operation: Operation, given: Variables, length: 
 
   // graphql-js keeps the paths to itself, so the faulty values are walked once more.
   const issues: Issue[] = [];
+  const uses = firstUses(operation);
   for (const { name, type } of operation.variables) {
     if (!Object.hasOwn(given, name)) continue;
     const report = (path: InputPath, _value: unknown, { message }: Error): void => {
-      issues.push({ path: [name, ...path], rule: 'type', message: abridge(message) });
+      issues.push({
+        path: [...(uses.get(name) ?? [name]), ...path],
+        rule: 'type',
+        message: abridge(message),
+      });
       if (issues.length === MAX_ISSUES) throw ServiceError.of('BAD_USER_INPUT', issues);
     };
     coerceInputValue(given[name], type, report, length > MAX_LENGTH_FOR_SUGGESTIONS);
@@ -49,6 +56,25 @@ export function coerceVariables(operation: Operation, given: Variables, length: 
   if (issues.length === 0)
     issues.push({ path: [], rule: 'required', message: String(errors[0]?.message) });
   throw ServiceError.of('BAD_USER_INPUT', issues);
+}
+
+/** Where among a field's arguments each variable is first used. */
+function firstUses({ definition, fragments }: Operation): Map<string, InputPath> {
+  const uses = new Map<string, InputPath>();
+  // The set grows while it is walked.
+  const reached = new Set([definition.selectionSet]);
+  for (const selectionSet of reached) {
+    visit(selectionSet, {
+      Variable({ name }, _key, parent, keys, ancestors) {
+        if (!uses.has(name.value)) uses.set(name.value, argumentPath(parent, keys, ancestors));
+      },
+      FragmentSpread({ name }) {
+        const fragment = fragments[name.value];
+        if (fragment) reached.add(fragment.selectionSet);
+      },
+    });
+  }
+  return uses;
 }
 
 /** graphql-js quotes the faulty value in full. */

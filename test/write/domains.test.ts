@@ -200,6 +200,19 @@ describe('a season', () => {
     ]);
   });
 
+  test('reports repeated keys and a lone score along with other faults', async () => {
+    const matches = [match(1, 2, { homeScore: 1 })];
+    const input = { name: ' ', entries: [...entries, entries[0]], matches };
+    expect(await refusal(create('Season', input))).toEqual([
+      ...['BAD_USER_INPUT', 'input.name notBlank'],
+      ...['input.matches.0.awayScore bothScores', 'input.entries.3 duplicate'],
+    ]);
+    const twin = { ...minimal.Season(), entries, matches };
+    expect(await refusal(upsert('Season', [twin, { ...twin, name: ' ' }]))).toEqual([
+      ...['BAD_USER_INPUT', 'inputs.1.name notBlank', 'inputs.1 duplicate'],
+    ]);
+  });
+
   test('names the match that breaks a rule which only the database can see', async () => {
     expect(await refusal(season([match(1, 2), match(9, 1), match(2, 3), match(9, 3)]))).toEqual([
       'BAD_USER_INPUT',

@@ -66,7 +66,7 @@ export interface Guard extends Refusal {
 
 /** What a database constraint means to the caller. */
 export interface Constraint extends Refusal {
-  /** Finds the fault in an input that gives both fields, so that it is reported with the others. */
+  /** Finds the fault in an input that settles both fields, so that it is reported with the others. */
   readonly precheck?: {
     readonly against: string;
     readonly holds: (value: unknown, other: unknown) => boolean;

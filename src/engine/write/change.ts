@@ -78,11 +78,22 @@ export function storedValue({ values }: Change, attribute: Attribute): Stored | 
 
 /** The values of the entity's key, if the change has them all. */
 export function keyOf(change: Change): Stored[] | undefined {
+  return keyFrom(change, storedValue);
+}
+
+/** The key as the input spells it, before references are looked up and owners are known. */
+export function spelledKeyOf(change: Change): Stored[] | undefined {
+  return keyFrom(change, ({ entity, values }, part) => {
+    const value = values.get(part) ?? (part === entity.owner ? '' : undefined);
+    return typeof value === 'object' ? `${value.field.name} ${String(value.key)}` : value;
+  });
+}
+
+function keyFrom(change: Change, valueOf: typeof storedValue): Stored[] | undefined {
   const { key, options } = change.entity;
   const values = key.map(
     (part) =>
-      storedValue(change, part) ??
-      (part.name === options.position ? change.nextPosition : undefined),
+      valueOf(change, part) ?? (part.name === options.position ? change.nextPosition : undefined),
   );
   return key.length > 0 && values.every((value) => value !== undefined) ? values : undefined;
 }

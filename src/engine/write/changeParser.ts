@@ -6,6 +6,7 @@ import {
   owns,
   type Attribute,
   type Entity,
+  type Field,
   type Inverse,
   type Junction,
   type StoredField,
@@ -17,13 +18,18 @@ import {
   emptyEdit,
   missingValues,
   numberRows,
+  spelledKeyOf,
   type Change,
   type LinkEdit,
   type OwnedEdit,
   type Ref,
 } from './change.js';
+import { duplicates } from './refuseDuplicates.js';
 
 export type Input = Readonly<Record<string, unknown>>;
+
+/** An `input` may turn out to match a stored row. A `new` one cannot. */
+type Kind = 'new' | 'input' | 'patch';
 
 const FIRST_POSITION = min(1);
 
@@ -32,14 +38,15 @@ export class ChangeParser {
   readonly issues: Issue[] = [];
 
   private readonly refs = new Map<StoredField, Map<Stored, Ref>>();
+  private readonly lists: (readonly Change[])[] = [];
 
   /** In an input, null for a field that cannot be null counts as absent. In a patch it is a fault. */
-  change(entity: Entity, input: Input, path: InputPath, kind: 'input' | 'patch'): Change {
+  change(entity: Entity, input: Input, path: InputPath, kind: Kind): Change {
     const change = emptyChange(entity, path);
     for (const [name, value] of Object.entries(input)) {
       if (value !== undefined) this.member(change, name, value, kind);
     }
-    this.precheck(change);
+    this.precheck(change, kind);
     return change;
   }
 
@@ -48,17 +55,27 @@ export class ChangeParser {
     return String(this.encode(entity.id, id, path));
   }
 
+  /** Notes changes of which no two may name the same row. */
+  distinct(changes: Change[]): Change[] {
+    if (changes.length > 1) this.lists.push(changes);
+    return changes;
+  }
+
   /** Throws what was found, or returns the rows to look up. */
   finish(): Ref[] {
-    if (this.issues.length > 0) throw ServiceError.of('BAD_USER_INPUT', this.issues);
+    if (this.issues.length > 0) {
+      // A write that goes on finds these itself, once it knows the rows behind the references.
+      const repeated = this.lists.flatMap((list) => duplicates(list, spelledKeyOf));
+      throw ServiceError.of('BAD_USER_INPUT', [...this.issues, ...repeated]);
+    }
     return [...this.refs.values()].flatMap((refs) => [...refs.values()]);
   }
 
-  private member(change: Change, name: string, value: unknown, kind: 'input' | 'patch'): void {
+  private member(change: Change, name: string, value: unknown, kind: Kind): void {
     const { entity } = change;
     const path = [...change.path, name];
     const member = entity.fields.get(name) ?? entity.relations.get(name);
-    if (member === entity.id && kind === 'input') {
+    if (member === entity.id && kind !== 'patch') {
       if (value !== null) Object.assign(change, { id: this.id(entity, value, path), idPath: path });
     } else if (
       member?.kind === 'reference' ||
@@ -117,28 +134,30 @@ export class ChangeParser {
     { target, toMany }: Inverse,
     value: unknown,
     path: InputPath,
-    kind: 'input' | 'patch',
+    kind: Kind,
   ): OwnedEdit {
-    const inputs = (list: unknown, ...steps: string[]): Change[] =>
-      items(list, [...path, ...steps], (item: Input, at) => this.change(target, item, at, 'input'));
+    const inputs = (list: unknown, itemKind: Kind, ...steps: string[]): Change[] =>
+      items(list, [...path, ...steps], (item: Input, at) =>
+        this.change(target, item, at, itemKind),
+      );
     if (!toMany) {
       const merge = value === null ? [] : [this.change(target, value as Input, path, kind)];
       return { ...emptyEdit(path, value === null), merge };
     }
     if (Array.isArray(value)) {
       // A plain list is the whole list, so sending it again must match the same rows.
-      const merge = inputs(value);
+      const merge = this.distinct(inputs(value, kind === 'new' ? kind : 'input'));
       if (target.options.position) numberRows(merge, 0);
       return { ...emptyEdit(path, true), merge };
     }
     const operations = this.operations(value as Input, path);
-    const merge = inputs(operations.set, 'set');
+    const merge = inputs(operations.set, 'input', 'set');
     // Whether the others are new shows only once their keys are looked up.
     for (const issue of missingValues(target, merge.filter(isNameless))) this.issues.push(issue);
-    return {
+    const edit: OwnedEdit = {
       ...emptyEdit(path, operations.set !== undefined),
       merge,
-      create: inputs(operations.create, 'create'),
+      create: inputs(operations.create, 'new', 'create'),
       update: items(operations.update, [...path, 'update'], ({ id, patch }: Input, at) => ({
         ...this.change(target, patch as Input, [...at, 'patch'], 'patch'),
         id: this.id(target, id, [...at, 'id']),
@@ -148,6 +167,8 @@ export class ChangeParser {
         emptyChange(target, at, this.id(target, id, at)),
       ),
     };
+    this.distinct([...edit.delete, ...edit.update, ...merge, ...edit.create]);
+    return edit;
   }
 
   private operations(input: Input, path: InputPath): Input {
@@ -158,9 +179,12 @@ export class ChangeParser {
     return operations;
   }
 
-  private precheck({ entity, values, path }: Change): void {
-    const valueOf = (name: string): unknown =>
-      values.get((entity.fields.get(name) ?? entity.relations.get(name)) as Attribute);
+  private precheck({ entity, values, path }: Change, kind: Kind): void {
+    const valueOf = (name: string): unknown => {
+      const attribute = (entity.fields.get(name) ?? entity.relations.get(name)) as Attribute;
+      if (values.has(attribute)) return values.get(attribute);
+      return kind === 'new' && startsNull(attribute) ? null : undefined;
+    };
     for (const { field, precheck, rule, message } of Object.values(
       entity.options.constraints ?? {},
     )) {
@@ -187,6 +211,11 @@ export class ChangeParser {
 /** Whether the change gives neither an id nor a key, so that it can match no row. */
 function isNameless({ id, entity: { key, owner }, values }: Change): boolean {
   return id === undefined && key.some((part) => part !== owner && !values.has(part));
+}
+
+/** Whether a new row that leaves the attribute out has null there. */
+function startsNull(attribute: Attribute | Field | undefined): boolean {
+  return !!attribute?.column?.nullable && !attribute.column.default && !attribute.options.onCreate;
 }
 
 function items<Result>(

@@ -55,7 +55,7 @@ export class Writer {
   }
 
   async create(entity: Entity, input: Input, path: InputPath): Promise<string> {
-    const change = await this.parse((parser) => parser.change(entity, input, path, 'input'));
+    const change = await this.parse((parser) => parser.change(entity, input, path, 'new'));
     if (change.id !== undefined)
       throw badInput([...path, 'id'], 'unknown', 'A new row has no id yet.');
     await this.apply(entity, 'create', [change]);
@@ -100,7 +100,9 @@ export class Writer {
     pathOf: (index: number) => InputPath,
   ): Promise<UpsertResult> {
     const changes = await this.parse((parser) =>
-      inputs.map((input, index) => parser.change(entity, input, pathOf(index), 'input')),
+      parser.distinct(
+        inputs.map((input, index) => parser.change(entity, input, pathOf(index), 'input')),
+      ),
     );
     await this.apply(entity, 'merge', changes);
     const count = (outcome: Change['outcome']): number =>

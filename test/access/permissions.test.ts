@@ -81,6 +81,8 @@ describe('who may write what: an admin everything, an anonymous caller nothing',
     ["an answer to Ann's draft",           YES,    UNSEEN, UNSEEN, 'addAnswer(post: { slug: "ann-draft" }, body: "b")'],
     ["Bob's answer to Ann's post",         NO,     YES,    NO,     update('Answer', 1, 'body: "b"')],
     ["Bob's answer, through the post",     NO,     NO,     NO,     update('Post', 1, `answers: ${child('Answer', 1, 'body: "b"')}`)],
+    ["Bob's answer, kept in a set",        YES,    NO,     NO,     update('Post', 1, `answers: { set: [{ id: "${id('Answer', 1)}", body: "By Bob" }, { body: "b" }] }`)],
+    ["Bob's answer, changed in a set",     NO,     NO,     NO,     update('Post', 1, `answers: { set: { id: "${id('Answer', 1)}", body: "b" } }`)],
     ["the score of Bob's answer",          NO,     NO,     NO,     update('Answer', 1, 'score: 9')],
     ["the accepted flag of Bob's answer",  NO,     NO,     NO,     update('Answer', 1, 'accepted: true')],
     ["accepting Bob's answer",             YES,    NO,     NO,     `acceptAnswer(id: "${id('Answer', 1)}")`],
@@ -102,6 +104,11 @@ describe('who may write what: an admin everything, an anonymous caller nothing',
     for (const as of [null, 'ann', 'bob', 'pia', 'admin']) outcomes.push(await outcome(field, as));
     expect(outcomes).toEqual(['UNAUTHENTICATED', ann, bob, pia, YES]);
   });
+});
+
+test("a set cannot keep another parent's row", async () => {
+  const answers = `answers: { set: [{ id: "${id('Answer', 1)}" }, { id: "${id('Answer', 2)}" }] }`;
+  expect(await outcome(update('Post', 2, answers), 'ann')).toBe(UNSEEN);
 });
 
 test('a customer cannot ship a draft', async () => {

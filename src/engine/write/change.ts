@@ -36,6 +36,8 @@ export interface Change {
   idPath?: InputPath;
   /** Whether the row was found by its key. Unless it differs, it is then not even locked. */
   matched?: boolean;
+  /** Whether it is an item of a `set`, which must name even the rows that it only keeps. */
+  listed?: boolean;
   expectedVersion?: number;
   /** The position that it takes if it gives none. */
   nextPosition?: number;

@@ -152,6 +152,7 @@ export class ChangeParser {
     }
     const operations = this.operations(value as Input, path);
     const merge = inputs(operations.set, 'input', 'set');
+    for (const item of merge) item.listed = true;
     // Whether the others are new shows only once their keys are looked up.
     for (const issue of missingValues(target, merge.filter(isNameless))) this.issues.push(issue);
     const edit: OwnedEdit = {

@@ -37,7 +37,11 @@ export async function updateRows(
     expectedVersion: versioned
       ? table.column(INTEGER_TYPE, (change) => change.expectedVersion)
       : undefined,
-    ruled: table.flag(({ passage }) => passage !== 'ownRules'),
+    ruled: and([
+      table.flag(({ passage }) => passage !== 'ownRules'),
+      // To keep a row in a list is not to write it.
+      or([table.flag((change) => !change.listed || nests(change)), differs(old, values)]),
+    ]),
     // Owned rows are matched under their owner's lock.
     precondition: owner
       ? undefined
@@ -78,8 +82,12 @@ export async function updateRows(
   return frozen;
 }
 
-function needsLock({ matched, owned, links }: Change): boolean {
-  return !matched || owned.size > 0 || links.size > 0;
+function needsLock(change: Change): boolean {
+  return !change.matched || nests(change);
+}
+
+function nests({ owned, links }: Change): boolean {
+  return owned.size > 0 || links.size > 0;
 }
 
 /** A row that was renamed after it was matched is no longer the one that the input means. */

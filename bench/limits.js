@@ -23,6 +23,7 @@ const DATA = `
   INSERT INTO answers (post_id, position, body)
     SELECT post, n, 'x' FROM generate_series(1, 1000) post, generate_series(1, 497) n;
   INSERT INTO currencies (code, name) VALUES ('EUR', 'Euro');
+  INSERT INTO products (sku, name, price) VALUES ('p', 'P', 1);
   INSERT INTO customers (code, name) VALUES ('c', 'C');
   ANALYZE`;
 
@@ -36,6 +37,12 @@ const order = (n) => ({
   customer: { code: 'c' },
   currency: { code: 'EUR' },
   shippingAddress: { street: 'Street', city: 'City', country: 'Country' },
+});
+const orderWithLines = (n) => ({
+  ...order(`-${n}`),
+  note: 'x'.repeat(240),
+  shippingAddress: undefined,
+  lines: Array.from({ length: 4 }, () => ({ product: { sku: 'p' }, quantity: 1 })),
 });
 
 /** Each is at or just under one limit, or two. */
@@ -64,6 +71,13 @@ const LARGEST = [
     {
       query: 'mutation ($inputs: [OrderInput!]!) { upsertOrders(inputs: $inputs) { created } }',
       variables: { inputs: Array.from({ length: 20_000 }, (_, n) => order(n)) },
+    },
+  ],
+  [
+    'an upsert of 20,000 orders with 80,000 lines',
+    {
+      query: 'mutation ($inputs: [OrderInput!]!) { upsertOrders(inputs: $inputs) { created } }',
+      variables: { inputs: Array.from({ length: 20_000 }, (_, n) => orderWithLines(n)) },
     },
   ],
 ];

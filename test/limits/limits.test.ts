@@ -185,25 +185,24 @@ describe('each limit', () => {
     );
   });
 
-  test('on written rows counts nested rows and every field, but no references', async () => {
-    const message =
-      'The limit on rows in one upsert or other write, nested ones included, is 20000; found 20001.';
+  test('on written rows holds for each list, and five times over for all of them', async () => {
+    const message = 'The limit on rows in one upsert or other list is 20000; found 20001.';
     const answers = (n) => list(n, () => ({ body: 'b' }));
     const tags = (n) => list(n, () => ({ name: 'missing' }));
-    const [query, variables] = upsert([post(0, { answers: answers(19_999), tags: tags(5) })]);
+    const [query, variables] = upsert([post(0, { answers: answers(20_000), tags: tags(5) })]);
     expect((await service.request(query, { variables })).errors[0].extensions.code).toBe(
       'NOT_FOUND',
     );
 
     await expectRefusal(upsert(list(20_001, post)), message);
-    await expectRefusal(upsert([post(0, { answers: answers(20_000) })]), message);
-    const thrice = times(
-      3,
+    await expectRefusal(upsert([post(0, { answers: answers(20_001) })]), message);
+    const fields = times(
+      11,
       (n) => `a${n}: updatePost(id: "", patch: { answers: { create: $a } }) { id }`,
     );
     await expectRefusal(
-      [`mutation ($a: [AnswerInput!]) { ${thrice} }`, { a: answers(6_667) }],
-      message,
+      [`mutation ($a: [AnswerInput!]) { ${fields} }`, { a: answers(9_091) }],
+      'The limit on rows in all lists of an operation is 100000; found at least 100001.',
     );
     await expectRefusal(
       upsert([post(0, { tags: tags(20_001) })]),

@@ -12,6 +12,9 @@ import { enforceLimit, limitExceeded, type Limits } from './limits.js';
 /** What a relation or a computed field adds to a term. Each is a subquery or a join to plan. */
 const SUBQUERY_TERMS = 10;
 
+/** How many full lists of rows one operation may write. */
+const MAX_FULL_LISTS = 5;
+
 const FILTER_SUFFIX = /(Where|OrderBy)$/;
 
 interface Use {
@@ -37,11 +40,6 @@ export class ArgumentTally {
     const { limits } = this;
     this.addInput(value, type, use);
     enforceLimit('filter nesting', limits.maxFilterDepth, this.deepest);
-    enforceLimit(
-      'rows in one upsert or other write, nested ones included,',
-      limits.maxUpsertRows,
-      this.rows,
-    );
     if (this.terms > limits.maxFilterTerms) {
       throw limitExceeded(
         'terms in filters and orders',
@@ -60,12 +58,21 @@ export class ArgumentTally {
     } else if (isListType(inner)) {
       const items = listOf(value);
       // A reference is a value like an id: it names a row, but is none.
-      if (isInputObjectType(named) && !named.isOneOf) this.rows += items.length;
+      if (isInputObjectType(named) && !named.isOneOf) this.addRows(items);
       else this.checkList(items, use.writes);
-      if (this.rows > this.limits.maxUpsertRows) return;
       for (const item of items) this.addInput(item, inner.ofType, use);
     } else if (isInputObjectType(inner)) {
       for (const [, item, itemType] of fieldsOf(value, inner)) this.addInput(item, itemType, use);
+    }
+  }
+
+  private addRows({ length }: readonly unknown[]): void {
+    const { maxUpsertRows } = this.limits;
+    enforceLimit('rows in one upsert or other list', maxUpsertRows, length);
+    this.rows += length;
+    const limit = MAX_FULL_LISTS * maxUpsertRows;
+    if (this.rows > limit) {
+      throw limitExceeded('rows in all lists of an operation', limit, `at least ${this.rows}`);
     }
   }
 

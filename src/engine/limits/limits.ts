@@ -20,7 +20,7 @@ export interface Limits {
   readonly maxSortKeys: number;
   /** Values in one list of a filter, or in `nodes(ids)`. */
   readonly maxListValues: number;
-  /** Rows in all lists of a mutation's inputs, nested ones included. */
+  /** Rows in one list of a mutation's inputs. All its lists together may have five times as many. */
   readonly maxUpsertRows: number;
   /** Values in an operation's variables. A variable counts at each of its uses. */
   readonly maxVariableValues: number;

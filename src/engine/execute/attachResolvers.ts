@@ -99,8 +99,7 @@ function wrap(resolve: FieldResolver, { writes, onEntity, returnsRows }: Traits)
     info: GraphQLResolveInfo,
   ): Promise<unknown> => {
     const value = await execution.gate.track(settled(result));
-    if (writes) execution.loaders.renew();
-    else if (returnsRows) await execution.gate.pass();
+    if (!writes && returnsRows) await execution.gate.pass();
     return returnsRows ? loadBareRows(value, execution, info) : value;
   };
   return (source, args, context, info) => {

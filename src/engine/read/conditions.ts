@@ -35,8 +35,8 @@ export class Conditions {
     return this.all(row, filter, path);
   }
 
-  /** Whether the rule lets the caller at the row. */
-  permits(row: Row, rule: Rule, access: 'read' | 'update' = 'read'): Sql {
+  /** Whether the rule lets the caller at the row. Here `owner` is whoever may read the owner. */
+  permits(row: Row, rule: Rule): Sql {
     if (this.role === 'admin' || rule === 'everyone') return TRUE;
     if (rule === 'admins') return FALSE;
     if (rule === 'signedIn') return this.role === 'user' ? TRUE : FALSE;
@@ -48,9 +48,7 @@ export class Conditions {
     const { owner } = row.entity;
     if (!owner) throw badInput([], 'rule', "The rule 'owner' needs an owner.");
     const related = row.related(owner);
-    const inherited =
-      access === 'read' ? owner.target.options.read : writeRules(owner.target).update;
-    const permitted = this.permits(related.row, inherited, access);
+    const permitted = this.permits(related.row, owner.target.options.read);
     return permitted === TRUE ? TRUE : exists(related, permitted);
   }
 

@@ -63,11 +63,6 @@ export class Loaders implements ReadContext {
     this.pending.push(loader.load(key).then((page) => (object[name] = this.budget.place(page))));
   }
 
-  /** Forgets what was loaded, which a write may have changed. */
-  renew(): void {
-    this.children.clear();
-  }
-
   private async loadLookUps(lookUps: readonly LookUp[]): Promise<unknown[]> {
     const load = new Map<Batch, Stored[]>();
     const places = lookUps.map(({ batch, key }) => {

@@ -10,7 +10,8 @@ import type { StoredField } from '../model/model.js';
 import { Conditions } from '../read/conditions.js';
 import type { Batch } from '../read/reader.js';
 import { ReadRepository } from '../read/repository.js';
-import { rootNodes, select, type Planning, type Selected } from '../read/selection.js';
+import { select, type Planning, type Selected } from '../read/selection.js';
+import { fieldNodes } from '../selectedFields.js';
 import type { Operation } from './analyseOperation.js';
 import type { Api } from './api.js';
 import { planRoot, type RootPlan } from './planRoot.js';
@@ -63,7 +64,7 @@ export class OperationPlan {
   rootNodes(): [type: GraphQLObjectType, nodes: Map<string, readonly FieldNode[]>] {
     const { schema, definition } = this.operation;
     const type = schema.getRootType(definition.operation) as GraphQLObjectType;
-    return [type, rootNodes(this.planning, type, definition.selectionSet)];
+    return [type, fieldNodes(this.planning, type, [definition])];
   }
 
   /** Loads what is selected of the rows that a hand-written resolver names by `field`. */

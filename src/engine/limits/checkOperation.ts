@@ -11,7 +11,7 @@ import {
 import type { Model } from '../model/model.js';
 import { ArgumentTally } from './argumentTally.js';
 import { enforceLimit, limitExceeded, type Limits } from './limits.js';
-import { selectedFields, type Scope, type SelectedField } from './selectedFields.js';
+import { selectedFields, type Scope, type SelectedField } from '../selectedFields.js';
 import { weighIntrospection } from './weighIntrospection.js';
 import { extraWeight, isConnection, ROW, valueWeight } from './weights.js';
 

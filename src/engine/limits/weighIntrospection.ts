@@ -1,5 +1,5 @@
 import { defaultFieldResolver, getNamedType, isObjectType, type GraphQLResolveInfo } from 'graphql';
-import { selectedFields, type Scope, type SelectedField } from './selectedFields.js';
+import { selectedFields, type Scope, type SelectedField } from '../selectedFields.js';
 import { ROW, valueWeight } from './weights.js';
 
 /**

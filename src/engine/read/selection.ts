@@ -1,27 +1,17 @@
 import {
   assertObjectType,
-  getArgumentValues,
   getNamedType,
-  GraphQLError,
   isNonNullType,
-  TypeNameMetaFieldDef,
   type FieldNode,
-  type FragmentDefinitionNode,
-  type GraphQLField,
   type GraphQLObjectType,
-  type GraphQLSchema,
-  type SelectionSetNode,
 } from 'graphql';
-import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
-import { ServiceError } from '../errors.js';
 import type { Limits } from '../limits/limits.js';
+import { fieldNodes, selectedField, type Scope, type SelectedField } from '../selectedFields.js';
 import type { Sql } from '../sql.js';
 import type { Conditions } from './conditions.js';
 
 /** What one plan is made from, and what making it finds out. */
-export interface Planning {
-  readonly schema: GraphQLSchema;
-  readonly fragments: Readonly<Record<string, FragmentDefinitionNode>>;
+export interface Planning extends Scope {
   /** Scalars are deferred, unless they shape the plan. */
   readonly variables: Readonly<Record<string, unknown>>;
   readonly conditions: Conditions;
@@ -36,43 +26,26 @@ export interface Planning {
   resolvers: boolean;
 }
 
-/** A selected field, with fragments merged and directives applied. */
-export interface Selected {
-  /** Its name in the response. */
-  readonly key: string;
+/** A selected field at its place in the response. */
+export interface Selected extends SelectedField {
   readonly name: string;
   readonly path: string;
-  readonly args: Readonly<Record<string, unknown>>;
   readonly required: boolean;
-  readonly definition: GraphQLField<unknown, unknown>;
-  readonly nodes: readonly FieldNode[];
 }
 
 export function select(
-  { variables }: Planning,
+  planning: Planning,
   parentType: GraphQLObjectType,
   nodes: readonly FieldNode[],
   path: string,
 ): Selected {
-  const [node] = nodes as [FieldNode];
-  const name = node.name.value;
-  const definition = parentType.getFields()[name] ?? TypeNameMetaFieldDef;
-  const args = coercing(() => getArgumentValues(definition, node, variables));
-  const key = node.alias?.value ?? name;
-  return { key, name, path, args, required: isNonNullType(definition.type), definition, nodes };
+  const field = selectedField(planning, parentType, nodes);
+  const { name, type } = field.definition;
+  return { ...field, name, path, required: isNonNullType(type) };
 }
 
 export function objectTypeOf({ definition }: Selected): GraphQLObjectType {
   return assertObjectType(getNamedType(definition.type));
-}
-
-/** An operation's root fields, by their names in the response. */
-export function rootNodes(
-  { schema, fragments, variables }: Planning,
-  type: GraphQLObjectType,
-  selectionSet: SelectionSetNode,
-): Map<string, readonly FieldNode[]> {
-  return coercing(() => collectFields(schema, fragments, variables, type, selectionSet));
 }
 
 export function subfields(
@@ -80,20 +53,7 @@ export function subfields(
   parent: Selected,
   type = objectTypeOf(parent),
 ): Selected[] {
-  const { schema, fragments, variables } = planning;
-  const collected = coercing(() =>
-    collectSubfields(schema, fragments, variables, type, parent.nodes),
-  );
-  return [...collected].map(([key, nodes]) =>
+  return [...fieldNodes(planning, type, parent.nodes)].map(([key, nodes]) =>
     select(planning, type, nodes, `${parent.path}.${key}`),
   );
-}
-
-/** Validation lets a variable with a default be null where an argument may not be. */
-function coercing<Result>(readArguments: () => Result): Result {
-  try {
-    return readArguments();
-  } catch (error) {
-    throw error instanceof GraphQLError ? new ServiceError('BAD_USER_INPUT', error.message) : error;
-  }
 }

@@ -1,6 +1,6 @@
 import { getNullableType, GraphQLID, isInputObjectType, valueFromASTUntyped } from 'graphql';
-import { keyField, owns, type Entity, type StoredField } from '../model/model.js';
-import { given } from '../read/conditions.js';
+import { owns, type Entity, type StoredField } from '../model/model.js';
+import { naming } from '../read/naming.js';
 import type { Input } from '../write/changeParser.js';
 import type { Target } from '../write/lockAhead.js';
 import type { PreparedRequest } from './execution.js';
@@ -33,13 +33,12 @@ function isOwnerNamedBy(typeName: string): (entity: Entity) => boolean {
 }
 
 function referenced(entity: Entity, ref: Input | null | undefined): Target[] {
-  return given(ref).flatMap(([name, value]) =>
-    target(name === entity.id.name ? entity.id : keyField(entity), value),
-  );
+  const named = naming(entity, ref);
+  return named ? target(named.field, named.value) : [];
 }
 
 /** A value that names no row is for its own field to report. */
-function target(field: StoredField | undefined, value: unknown): Target[] {
-  const key = field?.codec.encode(value);
-  return field && key !== undefined ? [{ field, key }] : [];
+function target(field: StoredField, value: unknown): Target[] {
+  const key = field.codec.encode(value);
+  return key === undefined ? [] : [{ field, key }];
 }

@@ -1,10 +1,10 @@
 import { derive, gather, type MaybeDeferred } from '../bindings.js';
-import { badInput, ServiceError } from '../errors.js';
+import { ServiceError } from '../errors.js';
 import { encodeValue } from '../model/codec.js';
 import { fromGlobalId } from '../model/globalId.js';
-import type { Entity, Model, StoredField } from '../model/model.js';
-import { given } from '../read/conditions.js';
+import type { Entity, Model } from '../model/model.js';
 import type { Loaders } from '../read/loaders.js';
+import { requireNaming } from '../read/naming.js';
 import type { Batch } from '../read/reader.js';
 import { ReadRepository } from '../read/repository.js';
 import type { Planning, Selected } from '../read/selection.js';
@@ -46,12 +46,8 @@ export function planRoot(
 }
 
 function planLookUp(planning: Planning, entity: Entity, selected: Selected): RootPlan {
-  const [first, second] = given(selected.args);
-  if (!first || second)
-    throw badInput([], 'oneOf', `Name the ${entity.name} by its id or by its key.`);
-  const [name, value] = first;
-  const field = entity.fields.get(name) as StoredField;
-  const key = derive(value, (known) => encodeValue(field.codec, known, [name]));
+  const { field, value } = requireNaming(entity, selected.args, []);
+  const key = derive(value, (known) => encodeValue(field.codec, known, [field.name]));
   const batch = new ReadRepository(planning, entity).findBy(field, selected);
   return {
     statement: 'shared',

@@ -1,13 +1,13 @@
 import type { Repository } from 'typeorm';
 import type { UnitOfWork } from '../../database/unitOfWork.js';
 import { roleOf, type Caller } from '../caller.js';
-import { badInput, type InputPath, type Issue } from '../errors.js';
+import type { InputPath, Issue } from '../errors.js';
 import { encodeValue } from '../model/codec.js';
 import { toGlobalId } from '../model/globalId.js';
-import { keyField, ModelError, type Entity, type Model } from '../model/model.js';
+import { ModelError, type Entity, type Model } from '../model/model.js';
 import type { EntityClass, Filter } from '../model/resource.js';
-import { given } from '../read/conditions.js';
 import type { Loaders } from '../read/loaders.js';
+import { requireNaming } from '../read/naming.js';
 import { findInstance } from '../read/planInstance.js';
 import { bind, print, type Sql } from '../sql.js';
 import { ChangeParser, type Input } from '../write/changeParser.js';
@@ -69,11 +69,7 @@ export class Store {
     ref: Input,
     path: InputPath = [],
   ): Promise<Instance | null> {
-    const entity = this.entity(target);
-    const [[name, value] = [], other] = given(ref);
-    const field = [entity.id, keyField(entity)].find((candidate) => candidate?.name === name);
-    if (!field || other)
-      throw badInput(path, 'oneOf', `Name the ${entity.name} by its id or by its key.`);
+    const { field, value } = requireNaming(this.entity(target), ref, path);
     const key = encodeValue(field.codec, value, [...path, field.name]);
     const batch = findInstance(field, this.isUnrestricted ? 'admin' : roleOf(this.caller));
     return (await this.session.loaders.lookUp(batch, key)) as Instance | null;

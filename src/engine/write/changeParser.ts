@@ -2,7 +2,6 @@ import { ServiceError, type InputPath, type Issue } from '../errors.js';
 import type { Stored } from '../model/codec.js';
 import {
   isStored,
-  keyField,
   owns,
   type Attribute,
   type Entity,
@@ -13,6 +12,7 @@ import {
 } from '../model/model.js';
 import { min } from '../model/valueRules.js';
 import { given } from '../read/conditions.js';
+import { naming, namingIssue } from '../read/naming.js';
 import {
   emptyChange,
   emptyEdit,
@@ -107,12 +107,12 @@ export class ChangeParser {
   }
 
   private ref(target: Entity, input: Input, path: InputPath): Ref {
-    const [[name, value] = [], other] = given(input);
-    const field = [target.id, keyField(target)].find((candidate) => candidate?.name === name);
-    if (!field || other) {
-      this.fail(path, 'oneOf', `Name the ${target.name} by its id or by its key.`);
+    const named = naming(target, input);
+    if (!named) {
+      this.issues.push(namingIssue(target, path));
       return { field: target.id, key: '', paths: [] };
     }
+    const { field, value } = named;
     const key = this.encode(field, value, [...path, field.name]);
     const known = this.refs.get(field) ?? new Map<Stored, Ref>();
     const ref = known.get(key) ?? { field, key, paths: [] };

@@ -11,25 +11,15 @@ import {
   type ASTNode,
   type DocumentNode,
   type FragmentDefinitionNode,
-  type GraphQLInputType,
   type GraphQLSchema,
   type OperationDefinitionNode,
 } from 'graphql';
 import { checkDocument } from '../limits/checkDocument.js';
+import type { Variable } from '../limits/checkVariables.js';
 import type { Limits } from '../limits/limits.js';
 
 /** The arguments whose values are written into a plan. */
 const PAGE_ARGUMENTS = ['first', 'last', 'offset'];
-
-export interface Variable {
-  readonly name: string;
-  readonly type: GraphQLInputType;
-  readonly defaultValue: unknown;
-  /** How often the operation names it, with fragments expanded; at least 1. */
-  readonly mentions: number;
-  /** A plan depends on its `value`, on its `shape` alone, or not at all if it only feeds a write. */
-  readonly use: 'value' | 'shape' | 'write';
-}
 
 /** What is known of an operation before its variables are. */
 export interface Operation {

@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import type { Model } from '../model/model.js';
 import { ArgumentTally } from './argumentTally.js';
-import { enforceLimit, limitExceeded, type Limits } from './limits.js';
+import { enforceLimit, limitExceeded, pageSizeOf, type Limits } from './limits.js';
 import { selectedFields, type Scope, type SelectedField } from '../selectedFields.js';
 import { weighIntrospection } from './weighIntrospection.js';
 import { extraWeight, isConnection, ROW, valueWeight } from './weights.js';
@@ -148,5 +148,5 @@ function checkPage(args: SelectedField['args'], limits: Limits): number {
   const { first, last, offset } = args as Record<string, number | null | undefined>;
   enforceLimit('page size', limits.maxPageSize, Math.max(first ?? 0, last ?? 0));
   enforceLimit('offset', limits.maxOffset, offset ?? 0);
-  return Math.max(0, first ?? last ?? Math.min(limits.defaultPageSize, limits.maxPageSize));
+  return Math.max(0, pageSizeOf({ first, last }, limits));
 }

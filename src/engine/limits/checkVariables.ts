@@ -9,12 +9,14 @@ const FEW_VALUES = 1_000;
 /** graphql-js prints the whole object for each unknown field in it. */
 const MAX_OBJECT_FIELDS = 10_000;
 
-interface Variable {
+export interface Variable {
   readonly name: string;
   readonly type: GraphQLInputType;
   readonly defaultValue: unknown;
+  /** How often the operation names it, with fragments expanded; at least 1. */
   readonly mentions: number;
-  readonly use: string;
+  /** A plan depends on its `value`, on its `shape` alone, or not at all if it only feeds a write. */
+  readonly use: 'value' | 'shape' | 'write';
 }
 
 interface Size {

@@ -52,6 +52,13 @@ export const DEFAULT_LIMITS: Limits = {
 /** Keeps every recursive walk of a text or a variable, the parser's too, far from the stack's end. */
 export const MAX_NESTING = 200;
 
+export function pageSizeOf(
+  { first, last }: { readonly first?: number | null; readonly last?: number | null },
+  limits: Limits,
+): number {
+  return first ?? last ?? Math.min(limits.defaultPageSize, limits.maxPageSize);
+}
+
 /** `what` names the limit, as in "page size". */
 export function limitExceeded(what: string, limit: number, found: number | string): ServiceError {
   return new ServiceError('LIMIT_EXCEEDED', `The limit on ${what} is ${limit}; found ${found}.`);

@@ -3,7 +3,7 @@ import { badInput, type InputPath } from '../errors.js';
 import { INT, type Codec } from '../model/codec.js';
 import { keyField, owns, type Entity, type Field, type Relation } from '../model/model.js';
 import { CALLER, type Filter, type Rule, type WriteRules } from '../model/resource.js';
-import { countOf, Row, type Related } from '../model/row.js';
+import { countOf, relatedTo, Row, type Related } from '../model/row.js';
 import { Alias, and, EMPTY, FALSE, not, NULL, or, sql, TRUE, type Sql } from '../sql.js';
 import { compare } from './comparison.js';
 
@@ -58,9 +58,9 @@ export class Conditions {
     return this.permits(row, row.entity.options.read);
   }
 
-  /** The rows of a relation that the caller may read. */
-  related(row: Row, relation: Relation): Related {
-    const related = row.related(relation);
+  /** The rows of a relation that the caller may read, from a row or from its key alone. */
+  related(source: Row | Sql, relation: Relation): Related {
+    const related = source instanceof Row ? source.related(relation) : relatedTo(source, relation);
     return { ...related, on: and([related.on, this.visible(related.row, relation)]) };
   }
 

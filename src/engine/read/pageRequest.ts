@@ -1,6 +1,6 @@
 import type { MaybeDeferred } from '../bindings.js';
 import { badInput } from '../errors.js';
-import type { Limits } from '../limits/limits.js';
+import { pageSizeOf, type Limits } from '../limits/limits.js';
 
 export interface PageArguments {
   readonly first?: number | null;
@@ -27,7 +27,7 @@ export function pageRequest(args: PageArguments, limits: Limits): PageRequest {
   if (first !== undefined && last !== undefined) {
     throw badInput(['last'], 'oneOf', 'Give either first or last.');
   }
-  const size = first ?? last ?? Math.min(limits.defaultPageSize, limits.maxPageSize);
+  const size = pageSizeOf(args, limits);
   const onlyBefore = first === undefined && isGiven(args.before) && !isGiven(args.after);
   return { size, offset: offset ?? 0, backward: last !== undefined || onlyBefore };
 }

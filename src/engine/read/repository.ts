@@ -1,8 +1,8 @@
 import { assertObjectType } from 'graphql';
 import { Deferred } from '../bindings.js';
 import type { Entity, Field, Relation, StoredField } from '../model/model.js';
-import { countOf, relatedTo, Row, type Related } from '../model/row.js';
-import { and, join, sql, type Sql } from '../sql.js';
+import { countOf, Row, type Related } from '../model/row.js';
+import { join, sql, type Sql } from '../sql.js';
 import { planBatch, planLookUp } from './batch.js';
 import { given } from './conditions.js';
 import { listRows, type ListArguments, type Parent } from './listRows.js';
@@ -132,7 +132,7 @@ export class ReadRepository {
     key: Sql,
     projection: Projection,
   ): Reader {
-    const { row, from, on } = this.related(key, relation);
+    const { row, from, on } = this.planning.conditions.related(key, relation);
     const included = new Projection();
     const read = new ReadRepository(this.planning, relation.target, this.inList).row(
       selected,
@@ -154,11 +154,15 @@ export class ReadRepository {
   ): FieldReader {
     const { planning } = this;
     const pageOf = (key: Sql, count?: Sql): Plan =>
-      new ReadRepository(planning, relation.target).page(selected, this.related(key, relation), {
-        key,
-        via: relation,
-        count,
-      });
+      new ReadRepository(planning, relation.target).page(
+        selected,
+        planning.conditions.related(key, relation),
+        {
+          key,
+          via: relation,
+          count,
+        },
+      );
     // Under a look-up there is nothing to batch, and a second statement would only add a round trip.
     if (!this.inList || planning.oneStatement || !selectsRows(planning, selected)) {
       const page = pageOf(row.id, row.known.get(relation.name));
@@ -170,14 +174,6 @@ export class ReadRepository {
     const place = projection.add(sql`${row.id}::text`);
     return (values, context, parent) => {
       context.fill(parent, selected.key, batch, values[place] as string);
-    };
-  }
-
-  private related(key: Sql, relation: Relation): Related {
-    const related = relatedTo(key, relation);
-    return {
-      ...related,
-      on: and([related.on, this.planning.conditions.visible(related.row, relation)]),
     };
   }
 }

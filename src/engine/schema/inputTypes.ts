@@ -54,13 +54,17 @@ export function inputTypes(entity: Entity): string[] {
   const patched = given.filter(({ column }) => column.name !== entity.id.column.name);
   const optional = (list: readonly Attribute[]): string[] =>
     list.map((attribute) => attributeField(attribute, false));
+  const ownsList = exposedRelations(entity).some(
+    (relation) => owns(relation) && relation.toMany && relation.target.writable,
+  );
+  const exception = ownsList ? ' A list of owned rows refuses null: `set: []` empties it.' : '';
   return [
     definition(`The fields of a new ${name}.`, `input ${name}Input`, [
       ...given.map((attribute) => attributeField(attribute, isRequired(attribute))),
       ...nestedFields(entity, 'Input'),
     ]),
     definition(
-      `Changes to one ${name}. An absent field is left alone, and null clears it.`,
+      `Changes to one ${name}. An absent field is left alone, and null clears it.${exception}`,
       `input ${name}Patch`,
       [...optional(patched), ...nestedFields(entity, 'Patch')],
     ),

@@ -38,6 +38,8 @@ export interface StatementReport {
 export interface WorkOptions {
   /** One read that needs no transaction, reads of one snapshot, or a transaction that writes. */
   readonly mode: keyof typeof BEGIN;
+  /** The most statements that a snapshot will take. Its end then travels with the last. */
+  readonly statements?: number;
   /** Lets a replica serve the reads, once it has replayed the log up to `after`. */
   readonly replica?: { readonly after: string | undefined };
   readonly statementTimeoutMs?: number;
@@ -55,7 +57,9 @@ export class UnitOfWork {
   private pendingLease?: Promise<Lease>;
   private lease?: Lease;
   private entityManager?: EntityManager;
+  private sent = 0;
   private running = 0;
+  private givingBack?: Promise<void>;
   private timer?: NodeJS.Timeout;
   private ended = false;
   private committed = false;
@@ -118,7 +122,7 @@ export class UnitOfWork {
     this.ended = true;
     this.options.signal?.removeEventListener('abort', this.onAbort);
     const lease = this.lease ?? (await this.pendingLease?.catch(() => undefined));
-    if (lease) await this.giveBack(lease);
+    if (lease) await (this.givingBack ??= this.giveBack(lease));
     this.database.borrowers.delete(this);
   }
 
@@ -143,7 +147,10 @@ export class UnitOfWork {
     const start = performance.now();
     let result: pg.QueryResult<Row> | undefined;
     try {
-      return (result = await this.send<Row>(lease, query, statement.recurs));
+      const answer = this.send<Row>(lease, query, statement.recurs);
+      const last = ++this.sent === this.options.statements && this.options.mode === 'snapshot';
+      if (last) this.givingBack ??= this.giveBack(lease);
+      return (result = await answer);
     } finally {
       this.options.onStatement?.({
         path: statement.path,
@@ -219,6 +226,7 @@ export class UnitOfWork {
   private assertOpen(): void {
     if (this.options.signal?.aborted && !this.interruption) this.onAbort();
     if (this.interruption) throw this.interruption;
-    if (this.ended) throw new DatabaseUnavailableError('The operation has already ended.');
+    if (this.ended || this.givingBack)
+      throw new DatabaseUnavailableError('The operation has already ended.');
   }
 }

@@ -22,7 +22,8 @@ export interface QueryPlan {
   readonly roots: ReadonlyMap<string, RootPlan>;
   /** Whether the roots' values are the whole response, so that no resolver need run. */
   readonly complete: boolean;
-  readonly needsSnapshot: boolean;
+  /** The most statements that it can take. With a hand-written resolver there is no telling. */
+  readonly statements: number;
 }
 
 /** The statements of one operation, for one role and one shape of variables. Each is built once. */
@@ -111,7 +112,7 @@ export class OperationPlan {
     return {
       roots,
       complete: !planning.resolvers && !introspects,
-      needsSnapshot: planning.resolvers || statements > 1,
+      statements: planning.resolvers ? Infinity : statements,
     };
   }
 

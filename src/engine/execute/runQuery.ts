@@ -21,10 +21,11 @@ export async function runQuery(
       "Expected the token from a mutation's response.",
     );
   }
-  const mode = prepared.plan.query.needsSnapshot ? 'snapshot' : 'statement';
+  const { statements } = prepared.plan.query;
+  const mode = statements > 1 ? 'snapshot' : 'statement';
   // A query that fails half way for a passing cause starts over once, on the primary.
   for (let replica: WorkOptions['replica'] = { after }; ; replica = undefined) {
-    const work = new UnitOfWork(database, { ...options, mode, signal, replica });
+    const work = new UnitOfWork(database, { ...options, mode, statements, signal, replica });
     try {
       const result = await answer(new Execution(prepared, work), compile);
       if (!work.worthRepeating || !replica) return result;

@@ -34,7 +34,7 @@ export function planLookUp(
     const read = planRow(row, projection);
     const found = and([sql`${row.field(field)} = ${key}`, conditions.visible(row)]);
     return {
-      sql: sql`(SELECT ${projection.toSql()} FROM ${row.from} WHERE ${found})`,
+      sql: sql`(${projection.select(row.from)} WHERE ${found})`,
       read,
       count: () => 1,
     };

@@ -14,6 +14,7 @@ import {
   type Sql,
 } from '../sql.js';
 import { beyond, ranges, type Bound } from './keyset.js';
+import type { Projection } from './projection.js';
 import { reversed, type SortKey } from './sortKeys.js';
 
 /** Rows in a total order, under one alias. */
@@ -49,12 +50,15 @@ export function sortColumn(index: number): string {
  *
  *     SELECT row FROM (SELECT columns, keys FROM table WHERE … ORDER BY keys LIMIT n) ORDER BY keys
  */
-export function pageSql(rows: RowSet, walk: Walk, row: Sql): Sql {
+export function pageSql(rows: RowSet, walk: Walk, row: Projection): Sql {
   const sortColumns = rows.keys.map((_key, index) => sortColumn(index));
-  const columns = row.columnsOf(rows.alias).filter((name) => !sortColumns.includes(name));
+  const columns = row
+    .select(EMPTY)
+    .columnsOf(rows.alias)
+    .filter((name) => !sortColumns.includes(name));
   const page = cut(rows, walk, columns);
   // The outer limit only corrects the estimate that a hidden one leads to.
-  return sql`to_json(ARRAY(SELECT ${row} FROM (${page}) ${rows.alias}
+  return sql`to_json(ARRAY(${row.select(sql`(${page}) ${rows.alias}`)}
     ORDER BY ${orderBy(rows.keys)}${rows.nested ? sql` LIMIT ${raw(walk.limit)}` : EMPTY}))`;
 }
 

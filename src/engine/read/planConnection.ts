@@ -67,7 +67,7 @@ class ConnectionPlanner {
     const rows: RowSet = { ...this.list, from: this.list.from() };
     const walk = this.walk();
     const parts = [
-      this.needs.rows ? pageSql(rows, walk, this.row.toSql()) : FALSE,
+      this.needs.rows ? pageSql(rows, walk, this.row) : FALSE,
       (this.needs.count && this.list.count) || FALSE,
       this.totals.isEmpty
         ? FALSE

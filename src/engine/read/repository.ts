@@ -132,18 +132,18 @@ export class ReadRepository {
     key: Sql,
     projection: Projection,
   ): Reader {
-    const { row, from, on } = this.planning.conditions.related(key, relation);
+    const related = this.planning.conditions.related(key, relation);
+    const { row, from, on } = related;
+    const target = new ReadRepository(this.planning, relation.target, this.inList);
+    // A join would compute a whole view, where a subquery passes its key down.
+    if (relation.target.isNode && projection.tryJoin(related)) {
+      const found = projection.add(sql`${row.id} IS NOT NULL`);
+      const read = target.row(selected, row, projection);
+      return (values, context) => (values[found] ? read(values, context) : null);
+    }
     const included = new Projection();
-    const read = new ReadRepository(this.planning, relation.target, this.inList).row(
-      selected,
-      row,
-      included,
-    );
-    return nestedReader(
-      projection,
-      sql`(SELECT ${included.toSql()} FROM ${from} WHERE ${on})`,
-      read,
-    );
+    const read = target.row(selected, row, included);
+    return nestedReader(projection, sql`(${included.select(from)} WHERE ${on})`, read);
   }
 
   private children(

@@ -64,6 +64,12 @@ export class Conditions {
     return { ...related, on: and([related.on, this.visible(related.row, relation)]) };
   }
 
+  /** Whether a to-one relation always leads to a row that the caller may read. */
+  isCertain(relation: Relation): boolean {
+    const required = relation.kind === 'reference' && !relation.column.nullable;
+    return required && this.visible(new Row(relation.target), relation) === TRUE;
+  }
+
   /** The field's value, or null where the caller may not read it. */
   value(row: Row, field: Field, args?: Readonly<Record<string, Sql>>): Sql {
     const known = this.inRule || given(args).length > 0 ? undefined : row.known.get(field.name);

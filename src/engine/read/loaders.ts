@@ -57,7 +57,7 @@ export class Loaders implements ReadContext {
   fill(object: ResponseObject, name: string, batch: Batch, key: string): void {
     let loader = this.children.get(batch);
     if (!loader) {
-      loader = new DataLoader(async (keys) => (await this.load(new Map([[batch, keys]]))).flat());
+      loader = new DataLoader(async (keys) => (await this.load(new Map([[batch, keys]])))[0] ?? []);
       this.children.set(batch, loader);
     }
     this.pending.push(loader.load(key).then((page) => (object[name] = this.budget.place(page))));
@@ -89,10 +89,11 @@ export class Loaders implements ReadContext {
         const found = (batches.length === 1 ? json : json[index]) as readonly (Values | null)[];
         return found.map((values) => values && visit(batch, values));
       });
-    const count = (json: Values): number =>
-      each(json, (batch, values) => batch.count(values))
-        .flat()
-        .reduce<number>((sum, rows) => sum + (rows ?? 0), 0);
+    const count = (json: Values): number => {
+      let rows = 0;
+      each(json, (batch, values) => (rows += batch.count(values)));
+      return rows;
+    };
     const json = await this.run(this.statement(batches, keys), count);
     return this.complete(() => each(json, (batch, values) => batch.read(values, this)));
   }

@@ -137,8 +137,9 @@ export class ReadRepository {
     const target = new ReadRepository(this.planning, relation.target, this.inList);
     // A join would compute a whole view, where a subquery passes its key down.
     if (relation.target.isNode && projection.tryJoin(related)) {
-      const found = projection.add(sql`${row.id} IS NOT NULL`);
       const read = target.row(selected, row, projection);
+      if (this.planning.conditions.isCertain(relation)) return read;
+      const found = projection.add(sql`${row.id} IS NOT NULL`);
       return (values, context) => (values[found] ? read(values, context) : null);
     }
     const included = new Projection();

@@ -3,7 +3,7 @@ import { INT, type Codec } from '../model/codec.js';
 import type { Attribute, Field, Relation } from '../model/model.js';
 import type { Filter } from '../model/resource.js';
 import type { Related, Row } from '../model/row.js';
-import { sql, TRUE, type Sql } from '../sql.js';
+import { sql, type Sql } from '../sql.js';
 import { given, type Conditions } from './conditions.js';
 
 export const DIRECTIONS = {
@@ -118,10 +118,7 @@ function joinedKey(
   const { row: target, from, on } = conditions.related(row, relation);
   const key = sortKey(conditions, target, entry, path);
   if (!key) return undefined;
-  const certain =
-    relation.kind === 'reference' &&
-    !relation.column.nullable &&
-    conditions.visible(target, relation) === TRUE;
+  const certain = conditions.isCertain(relation);
   const computed = key.origin === 'computed';
   return {
     ...key,

@@ -13,6 +13,8 @@ const { version } = createRequire(import.meta.url)('nplusnone/package.json') as 
 
 // On a large host V8 lets garbage grow to three times the live heap before it collects.
 setFlagsFromString('--heap-growing-percent=100');
+// Otherwise graphql-js looks for a second copy of itself at every check of a type.
+process.env.NODE_ENV ??= 'production';
 
 // A command's code loads only when it runs, which keeps the small ones quick.
 const program = new Command('nplusnone')

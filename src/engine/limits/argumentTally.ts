@@ -50,7 +50,8 @@ export class ArgumentTally {
   }
 
   private addInput(value: unknown, type: GraphQLInputType, use: Use): void {
-    if (value === null || value === undefined) return;
+    // A plain value is no list and no filter, and a large input is mostly those.
+    if (typeof value !== 'object' || value === null) return;
     const named = getNamedType(type);
     const inner = getNullableType(type);
     if (this.filtered(named.name)) {
@@ -130,8 +131,10 @@ function fieldsOf(
 ): (readonly [name: string, value: unknown, type: GraphQLInputType])[] {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return [];
   const fields = type.getFields();
-  return Object.entries(value).flatMap(([name, item]: [string, unknown]) => {
+  const found = [];
+  for (const [name, item] of Object.entries(value as Record<string, unknown>)) {
     const field = fields[name];
-    return field && item !== null && item !== undefined ? [[name, item, field.type] as const] : [];
-  });
+    if (field && item !== null && item !== undefined) found.push([name, item, field.type] as const);
+  }
+  return found;
 }

@@ -12,6 +12,7 @@ const MOST_ROUNDS = 3;
 const CHUNK = 1_000;
 
 const CASES = [
+  { name: 'All changed', existing: ROWS },
   { name: 'Half new, half changed', existing: ROWS / 2 },
   { name: 'All new', existing: 0 },
 ];

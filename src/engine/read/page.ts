@@ -64,10 +64,9 @@ export function pageSql(rows: RowSet, walk: Walk, row: Projection): Sql {
 
 /** Whether the list has rows on the side that the walk comes from. */
 export function hasRowsBehind(rows: RowSet, walk: Walk): Sql {
-  const { start, stop, backward, offset } = walk;
-  const keys = backward ? reversed(rows.keys) : rows.keys;
-  const early = stop ? beyond(bounds(reversed(keys), stop)) : TRUE;
-  const skipped = offset > 0 ? anyRow(rows, early) : FALSE;
+  const { start, offset } = walk;
+  const { keys, beforeStop } = oriented(rows, walk);
+  const skipped = offset > 0 ? anyRow(rows, beforeStop) : FALSE;
   return or([start ? hasRowsUpTo({ ...rows, keys }, start) : FALSE, skipped]);
 }
 
@@ -94,11 +93,19 @@ function anyRow(rows: RowSet, condition: Sql): Sql {
   return sql`EXISTS (SELECT FROM ${joined(rows)}${where(rows.where, condition)})`;
 }
 
-function cut(rows: RowSet, walk: Walk, columns: readonly string[]): Sql {
-  const { backward, start, stop, offset, limit } = walk;
+/** The keys in the direction of travel, and whether a row comes before the walk's stop. */
+function oriented(
+  rows: RowSet,
+  { backward, stop }: Walk,
+): { keys: readonly SortKey[]; beforeStop: Sql } {
   const keys = backward ? reversed(rows.keys) : rows.keys;
-  const short = stop ? beyond(bounds(reversed(keys), stop)) : TRUE;
-  const select = (range: Sql): Sql => keyed(rows, columns, and([range, short]));
+  return { keys, beforeStop: stop ? beyond(bounds(reversed(keys), stop)) : TRUE };
+}
+
+function cut(rows: RowSet, walk: Walk, columns: readonly string[]): Sql {
+  const { start, offset, limit } = walk;
+  const { keys, beforeStop } = oriented(rows, walk);
+  const select = (range: Sql): Sql => keyed(rows, columns, and([range, beforeStop]));
   const tail = sql`${orderBy(keys)} LIMIT ${limitSql(rows, limit)}${offset > 0 ? sql` OFFSET ${offset}` : EMPTY}`;
   const prefix = rows.prefix
     ? sql`${rows.prefix}${raw(keys[0]?.descending ? ' DESC' : '')}, `
